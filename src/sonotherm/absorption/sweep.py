@@ -6,10 +6,11 @@ import numpy as np
 from scipy import fft
 
 from sonotherm.arrays import Array
+from sonotherm.digitiser import resolution
 from sonotherm.ultrasound import band
-from sonotherm.ultrasound.clipping import is_clipped, resolution
+from sonotherm.ultrasound.clipping import is_clipped
 from sonotherm.ultrasound.quality import Quality
-from sonotherm.ultrasound.sampling import between, taper
+from sonotherm.ultrasound.sampling import taper
 
 FASTEST_SOUND = 6000.0  # m/s; what comes earlier is the drive pulse
 SLOWEST_SOUND = 100.0
@@ -62,7 +63,7 @@ def measure_tone(signal: Array, time: Array, frequency: float, distance: float) 
     turned = analytic * window * np.exp(-2j * np.pi * frequency * time)
     total = turned.sum()
     white = max(noise**2 / np.sum(gain**2) * 4 * size, resolution(record)[0] ** 2 / 12)
-    quality = Quality.CLIPPED * is_clipped(record, between(size, start, stop), carrier, resolution(record))[0]
+    quality = Quality.CLIPPED * is_clipped(record, np.array([start, stop]).T[None], carrier, resolution(record))[0]
     spread = float(np.sqrt(2 * white * np.sum(window**2)) / max(abs(total), 1e-300))
     if height < WEAK_IN_NOISE * noise or spread > 0.2 or peak == 0:
         return Tone(np.nan, np.nan, np.nan, quality + Quality.WEAK)

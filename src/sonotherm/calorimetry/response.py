@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from sonotherm.arrays import Array
 from sonotherm.calorimetry.program import Ramp, heating_ramps, settled_row
-from sonotherm.ultrasound.clipping import resolution
+from sonotherm.digitiser import resolution
 
 FEWEST_IN_WINDOW = 6
 DSC_SETTLING = 120.0  # s at least; a DSC's start-up shows in the heat flow alone

@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 from sonotherm.presentation.results import Nothing, Results, statuses
 from sonotherm.presentation.style import COLUMN_WIDTH, GREY, PALETTE, Plot, new_figure
 from sonotherm.readers.waveform import Waveform
-from sonotherm.ultrasound.picking import correlate
+from sonotherm.ultrasound.correlation import correlate
 from sonotherm.uncertainty.rounding import round_to_uncertainty
 
 MICROSECOND = 1e-6
@@ -119,8 +119,10 @@ def correlation_figure(results: Results) -> Plot:
     if np.isnan(delay):
         raise Nothing("no record has two echoes")
     start, stop = (record[bound].values.reshape(1) / interval for bound in ("window_start", "window_stop"))
-    analytic = correlate((waveform.signal - waveform.signal.mean())[np.newaxis], start, stop).correlation[0]
+    spectrum = np.fft.rfft(waveform.signal - waveform.signal.mean())[np.newaxis]
     samples_per_cycle = 1 / (record["carrier_frequency"].item() * interval)
+    carrier = np.array([1 / samples_per_cycle])
+    analytic = correlate(spectrum, len(waveform.signal), carrier, 1, start, stop).correlation[0]
     finer = int(np.ceil(40 / samples_per_cycle))
     # The spectrum is one-sided, so padding its end interpolates.
     smooth = np.fft.ifft(np.fft.fft(analytic), finer * len(analytic))

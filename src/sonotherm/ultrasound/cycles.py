@@ -1,11 +1,11 @@
-"""Choosing among the crests and troughs of the cross-correlation."""
+"""Choosing among the crests and troughs of the cross-correlation. Lags count its samples."""
 
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from sonotherm.arrays import Array
-from sonotherm.ultrasound.sampling import interpolate, ratio, take
+from sonotherm.ultrasound.sampling import interpolate, neighbours, ratio, take
 
 Polarity = Literal["same", "inverted", "auto"]
 
@@ -13,7 +13,7 @@ LOG_ODDS_OF_CERTAINTY = 7.0  # about a thousand to one
 
 
 class Cycle(NamedTuple):
-    lag: Array  # samples
+    lag: Array
     sign: Array
     height: Array
     rival: Array  # the height of the next best extremum that the polarity allows
@@ -36,16 +36,23 @@ def choose_cycle(correlation: Array, envelope: Array, peak: Array, polarity: Pol
 
 def crest_spacing(correlation: Array, lag: Array) -> Array:
     """The period of an analytic correlation at `lag`, in samples."""
-    before, at, after = (take(correlation, np.rint(lag).astype(int) + shift) for shift in (-1, 0, 1))
-    return 2 * np.pi / np.angle(after * at.conj() + at * before.conj()).clip(1e-6)
+    before, at, after = neighbours(correlation, lag)
+    return 2 * np.pi / _phase_step(after * at.conj() + at * before.conj()).clip(1e-6)
+
+
+def _phase_step(turn: Array) -> Array:
+    """From −π/2 to 3π/2: the phase advances, and by over π from one sample to the next where they are few."""
+    return np.angle(-1j * turn) + np.pi / 2
 
 
 def nearest_extremum(correlation: Array, near: float, origin: float, polarity: Polarity) -> tuple[float, int]:
     """The lag of one record's allowed extremum nearest to `near`, and its half cycles from the one at `origin`."""
     index = np.arange(len(correlation))
-    half_cycles = np.unwrap(np.angle(correlation.astype(complex))) / np.pi
-    before = np.flatnonzero(np.diff(np.floor(half_cycles)) > 0)
-    passed = np.floor(half_cycles[before + 1])
+    phase = np.angle(correlation.astype(complex))
+    half_cycles = np.cumsum([phase[0], *_phase_step(np.exp(1j * np.diff(phase)))]) / np.pi
+    gains = np.diff(np.floor(half_cycles))
+    once, twice = np.flatnonzero(gains > 0), np.flatnonzero(gains > 1)
+    before, passed = np.append(once, twice), np.floor(np.append(half_cycles[once + 1], half_cycles[twice + 1] - 1))
     lags = before + (passed - half_cycles[before]) / (half_cycles[before + 1] - half_cycles[before])
     allowed = {"same": passed % 2 == 0, "inverted": passed % 2 == 1, "auto": np.isfinite(passed)}[polarity]
     if not allowed.any():

@@ -1,5 +1,6 @@
 """Time of flight between two echoes, by cross-correlation."""
 
+import os
 from concurrent.futures import ThreadPoolExecutor
 from typing import get_args
 
@@ -11,16 +12,16 @@ from scipy import fft
 from sonotherm.arrays import Array
 from sonotherm.flags import flag_mask_attributes
 from sonotherm.ultrasound import band
+from sonotherm.ultrasound.carrier import carrier_frequency
+from sonotherm.ultrasound.correlation import correlate
 from sonotherm.ultrasound.cycles import Polarity
-from sonotherm.ultrasound.gates import find_gates
-from sonotherm.ultrasound.picking import pick
+from sonotherm.ultrasound.gates import SHORTEST_GATE, find_gates
+from sonotherm.ultrasound.picking import Picks, pick
 from sonotherm.ultrasound.quality import Quality, Repair
-from sonotherm.ultrasound.sampling import columns
+from sonotherm.ultrasound.sampling import groups
 
-SAMPLES_PER_BATCH = 2**19  # fewer pay more for NumPy's calls, and more fall out of the cache
-DRIVE_ZONE = 0.08  # of the record after the trigger: left out when looking for the echoes' frequency
-FADED_CYCLES = 4
-SHORTEST_GATE = 8  # samples
+SAMPLES_PER_BATCH = 2**20  # fewer pay more for NumPy's calls, and more fall out of the cache
+LARGEST_OFFSET = 4  # times a record's swing, beyond which it would cost digits in single precision
 
 VARIABLES = {
     "time_of_flight": ("s", "delay of the second echo after the first"),
@@ -43,7 +44,7 @@ def time_of_flight(
     *,
     trigger_time: ArrayLike = 0.0,
     near: ArrayLike | None = None,
-    threads: int = 1,
+    threads: int | None = None,
 ) -> xr.Dataset:
     """The delay between two echoes in each record, with its noise uncertainty and a quality flag.
 
@@ -53,7 +54,7 @@ def time_of_flight(
     polarity: the sign of the second echo against the first: "same", "inverted" or "auto".
     trigger_time: when the drive pulse fires, in seconds from the first sample; used without gates only.
     near: pins the cycle to the allowed extremum nearest to this delay in seconds, one for each record; NaN is free.
-    threads: how many batches of records are timed at once. The result does not depend on it.
+    threads: how many batches of records are timed at once; by default one for each core. The result is the same.
 
     Returns a Dataset along `record` with `time_of_flight`, `u_time_of_flight` and `quality`, which is 0 for
     a good record and otherwise a sum of `Quality` flags. A record's result does not depend on the others.
@@ -66,6 +67,8 @@ def time_of_flight(
         raise ValueError("sample_interval must be a positive number of seconds.")
     if polarity not in get_args(Polarity):
         raise ValueError(f"polarity must be one of {', '.join(get_args(Polarity))}, not {polarity!r}.")
+    if threads is None:
+        threads = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     if not isinstance(threads, int | np.integer) or threads < 1:
         raise ValueError(f"threads must be a whole number of at least 1, not {threads!r}.")
     count, size = records.shape
@@ -82,18 +85,24 @@ def time_of_flight(
         rows = begin + readable
         if not len(rows):
             return
+        spectrum = fft.rfft(batch)
         if bounds is None:
-            found, unsure = _find_gates(batch, triggers[rows])
+            found, unsure = find_gates(batch, spectrum, triggers[rows])
         else:
             found, unsure = bounds[rows], np.zeros(len(rows), dtype=bool)
         found = found.clip(0, size - 1)
-        usable = (np.diff(found, axis=2) >= SHORTEST_GATE).all(axis=(1, 2))
         values["quality"][rows] = Quality.WEAK if bounds is None else Quality.CUT_BY_GATE
-        if not usable.any():
+        if not (usable := (np.diff(found, axis=2) >= SHORTEST_GATE).all(axis=(1, 2))).any():
             return
-        rows = rows[usable]
-        picks = pick(batch if usable.all() else batch[usable], found[usable], polarity, pins[rows])
-        values["quality"][rows] = picks.quality | Quality.AMBIGUOUS_ECHO * unsure[usable]
+        if not usable.all():
+            rows, batch, spectrum, found, unsure = (part[usable] for part in (rows, batch, spectrum, found, unsure))
+        carrier = carrier_frequency(batch, *found[:, 0].T)
+        for own, step in groups(band.thinning(size, carrier)):
+            correlated = correlate(spectrum[own], size, carrier[own], step, *found[own, 0].T)
+            store(rows[own], pick(batch[own], correlated, found[own], polarity, pins[rows[own]]), unsure[own])
+
+    def store(rows: Array, picks: Picks, unsure: Array) -> None:
+        values["quality"][rows] = picks.quality | Quality.AMBIGUOUS_ECHO * unsure
         values["time_of_flight"][rows] = picks.lag * sample_interval
         values["u_time_of_flight"][rows] = picks.u_lag * sample_interval
         values["carrier_frequency"][rows] = picks.carrier / sample_interval
@@ -155,16 +164,24 @@ def _keep_freed_memory() -> None:
 def _normalised(records: Array) -> tuple[Array, Array]:
     """The rows that are finite, and those records in single precision, whose 24 bits exceed any digitiser's.
 
-    The offset goes first, so that it costs no digits, and a power of two brings any unit within range.
+    A large offset goes first, so that it costs no digits, and a power of two brings any unit within range.
     """
-    records = np.ascontiguousarray(records, dtype=float)
-    top, bottom = records.max(axis=1), records.min(axis=1)
-    rows = np.flatnonzero(np.isfinite(top) & np.isfinite(bottom))
-    if len(rows) < len(records):
-        records = records[rows]
-    scale = np.ldexp(1.0, -np.frexp(top[rows] - bottom[rows])[1].clip(-1000))
-    centred = records - records.mean(axis=1, keepdims=True)
-    return rows, np.multiply(centred, scale[:, None], out=np.empty(records.shape, np.float32))
+    with np.errstate(all="ignore"):  # from values out of range, whose records are converted again
+        single = records.astype(np.float32, order="C")
+        top, bottom = single.max(axis=1), single.min(axis=1)
+        swing = top - bottom
+        is_plain = (swing > 1e-20) & (swing < 1e20) & (np.abs(top + bottom) < 2 * LARGEST_OFFSET * swing)
+        single *= _scale(swing).astype(np.float32)[:, None]
+        if is_plain.all():
+            return np.arange(len(records)), single
+        double = np.ascontiguousarray(records[~is_plain], dtype=float)
+        single[~is_plain] = (double - double.mean(axis=1, keepdims=True)) * _scale(np.ptp(double, axis=1))[:, None]
+    rows = np.flatnonzero(np.isfinite(single).all(axis=1))
+    return rows, single[rows]
+
+
+def _scale(swing: Array) -> Array:
+    return np.ldexp(1.0, -np.frexp(swing)[1].clip(-1000))
 
 
 def _pins_in_samples(near: ArrayLike | None, sample_interval: float, count: int) -> Array:
@@ -181,16 +198,3 @@ def _gates_in_samples(gates: ArrayLike, sample_interval: float, count: int) -> A
     if not (np.all(np.diff(bounds, axis=-1) > 0) and np.all(np.diff(bounds, axis=-2) > 0)):
         raise ValueError("Each gate must start before it stops, and the second must lie after the first.")
     return np.broadcast_to(bounds, (count, 2, 2))
-
-
-def _find_gates(signals: Array, triggers: Array) -> tuple[Array, Array]:
-    count, size = signals.shape
-    start = (triggers + DRIVE_ZONE * (size - triggers)).clip(0, size - 2 * SHORTEST_GATE)
-    carrier = band.carrier_frequency(signals, start, np.full(count, size - 1.0))
-    envelopes = np.abs(fft.ifft(band.analytic_spectrum(signals, carrier), size))
-    noises = np.sqrt(band.noise_variance(envelopes))
-    # The FFT joins the record's ends; fading the last cycles keeps the drive pulse from showing there.
-    end = columns(size, size - 1 - FADED_CYCLES / carrier, np.full(count, size))
-    fade = ((size - 1 - np.arange(size)[end]) * carrier[:, None] / FADED_CYCLES).clip(0, 1)
-    envelopes[:, end] *= np.square(np.square(fade))
-    return find_gates(envelopes, noises, triggers, 1 / carrier)

@@ -11,8 +11,8 @@ from scipy import fft
 
 from sonotherm.arrays import Array
 from sonotherm.ultrasound import band
-from sonotherm.ultrasound.refinement import NEWTON_STEPS, Window, advance, by_length, echo_spectra
-from sonotherm.ultrasound.sampling import ratio, take
+from sonotherm.ultrasound.refinement import NEWTON_STEPS, Window, echo_spectra
+from sonotherm.ultrasound.sampling import ALL, Rows, groups, ratio, take
 
 ABSORPTIONS = np.arange(0, 4.1, 0.25)  # nepers at the carrier, growing as f²
 USABLE_POWER = 3.0  # of the first echo over the noise: where a frequency counts half
@@ -27,7 +27,7 @@ class Echoes(NamedTuple):
     noise_energy: Array  # under the window
     white_variance: Array
 
-    def select(self, rows: Array) -> "Echoes":
+    def select(self, rows: Rows) -> "Echoes":
         signals, window, *rest = self
         return Echoes(signals[rows], window.select(rows), *(values[rows] for values in rest))
 
@@ -50,13 +50,14 @@ class PhaseLine(NamedTuple):
 def fit_phase(echoes: Echoes, lag: Array) -> PhaseLine:
     """Fits delay, phase shift and absorption of the echo that follows the first by about `lag`."""
     results = np.empty((len(PhaseLine._fields), len(lag)))
-    for rows, length in by_length(echoes.window):
+    for rows, length in groups(echoes.window.fft_length):
         results[:, rows] = _fit(echoes.select(rows), lag[rows], length)
     return PhaseLine(*results)
 
 
 def _fit(echoes: Echoes, lag: Array, length: int) -> PhaseLine:
-    first, second = (part * np.sqrt(2 / length) for part in echo_spectra(echoes.signals, echoes.window, lag, length))
+    spectra = echo_spectra(echoes.signals, echoes.window, lag, length, ALL)
+    first, second = (part.astype(complex) * np.sqrt(2 / length) for part in spectra)
     frequency = fft.rfftfreq(length)
     omega = 2 * np.pi * frequency
     noise = band.response(frequency, echoes.carrier) ** 2
@@ -69,7 +70,7 @@ def _fit(echoes: Echoes, lag: Array, length: int) -> PhaseLine:
     offset = _envelope_peak(cross * usable, omega, lag - whole)[0]
 
     gains = np.exp(-ABSORPTIONS[:, None] * (frequency / echoes.carrier[:, None, None]) ** 2)
-    turned = advance(cross * usable, omega, offset)
+    turned = _advance(cross * usable, omega, offset)
     explained = np.abs((gains * turned[:, None]).sum(axis=2)) ** 2
     gain = take(gains, ratio(explained, (gains**2 * (first_power * usable)[:, None]).sum(axis=2)).argmax(axis=1))
     weight = gain * usable
@@ -82,7 +83,7 @@ def _fit(echoes: Echoes, lag: Array, length: int) -> PhaseLine:
         for power in (second_power, first_power)
     )
     energies = (first_power * gain**2).sum(axis=1), second_power.sum(axis=1)
-    height = np.abs(advance(cross * gain, omega, offset).sum(axis=1))
+    height = np.abs(_advance(cross * gain, omega, offset).sum(axis=1))
     noise_share = ratio((noise * gain**2).sum(axis=1), energies[0]) + ratio(echoes.noise_energy, energies[1])
     return PhaseLine(
         whole + offset,
@@ -100,7 +101,7 @@ def _envelope_peak(cross: Array, omega: Array, offset: Array) -> tuple[Array, Ar
     step = np.zeros_like(offset)
     for _ in range(NEWTON_STEPS + 1):
         offset = offset + step
-        turned = advance(cross, omega, offset)
+        turned = _advance(cross, omega, offset)
         peak = turned.sum(axis=1)
         turned = turned * np.exp(-1j * np.angle(peak))[:, None]
         centre = ratio((turned.real * omega).sum(axis=1), np.abs(peak)).clip(omega[1], np.pi)
@@ -108,3 +109,10 @@ def _envelope_peak(cross: Array, omega: Array, offset: Array) -> tuple[Array, Ar
         curvature = (turned.real * detuning**2).sum(axis=1)
         step = -ratio((turned.imag * detuning).sum(axis=1), np.abs(curvature)).clip(-np.pi / centre, np.pi / centre)
     return offset, peak, centre, curvature
+
+
+def _advance(spectrum: Array, omega: Array, offset: Array) -> Array:
+    """spectrum · exp(iω · offset) for evenly spaced ω from zero, where powers can replace the slow exponentials."""
+    turns = np.empty_like(spectrum)
+    turns[:, 0], turns[:, 1:] = 1, np.exp(1j * omega[1] * offset)[:, None]
+    return turns.cumprod(axis=1) * spectrum

@@ -3,14 +3,13 @@
 That is exact for band-limited signals, whereas a parabola through three samples is biased.
 """
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
 
 from sonotherm.arrays import Array
-from sonotherm.ultrasound.sampling import ratio, stretch, taper
+from sonotherm.ultrasound.sampling import Rows, groups, power_of_two, ratio, row_dot, single_taper, stretch
 
 NEWTON_STEPS = 3
 
@@ -22,7 +21,11 @@ class Window(NamedTuple):
     stop: Array
     ramp: Array
 
-    def select(self, rows: Array) -> "Window":
+    @property
+    def fft_length(self) -> Array:
+        return power_of_two(self.stop - self.start + 8)
+
+    def select(self, rows: Rows) -> "Window":
         return Window(*(bound[rows] for bound in self))
 
 
@@ -37,53 +40,44 @@ class Match(NamedTuple):
 def refine(signals: Array, window: Window, lag: Array, sign: Array) -> Match:
     """Moves each `lag` to the nearby extremum of the correlation of the two windowed echoes."""
     results = np.empty((len(Match._fields), len(signals)))
-    for rows, length in by_length(window):
-        results[:, rows] = _refine(signals[rows], window.select(rows), lag[rows], sign[rows], length)
+    for rows, length in groups(window.fft_length):
+        spectra = echo_spectra(signals, window.select(rows), lag[rows], length, rows)
+        results[:, rows] = _refine(*spectra, lag[rows], sign[rows], length)
     return Match(*results)
 
 
-def by_length(window: Window) -> Iterator[tuple[Array, int]]:
-    """Groups records by FFT length. That depends on a record alone, so its result does not depend on the batch."""
-    lengths = 2 ** np.ceil(np.log2(window.stop - window.start + 8)).astype(int)
-    for length in np.unique(lengths):
-        yield np.flatnonzero(lengths == length), length
-
-
-def echo_spectra(signals: Array, window: Window, lag: Array, length: int) -> tuple[Array, Array]:
+def echo_spectra(signals: Array, window: Window, lag: Array, length: int, rows: Rows) -> tuple[Array, Array]:
     """The spectra of the two windowed echoes, the second brought forward by `lag` rounded to whole samples."""
     whole = np.rint(lag).astype(int)
-    fraction = lag - whole
     begin = np.floor(window.start).astype(int) - 2
-    index, start, stop = np.arange(float(length)), window.start - begin, window.stop - begin
-    first = fft.rfft(taper(index, start, stop, window.ramp) * stretch(signals, begin, length))
+
+    def spectrum(shift: Array | int, fraction: Array | int) -> Array:
+        echo, moved = stretch(signals, begin + shift, length, rows), fraction - begin
+        echo *= single_taper(slice(0, length), window.start + moved, window.stop + moved, window.ramp)
+        return fft.rfft(echo)
+
     # The second window follows the fraction too: both echoes are then shaped alike.
-    weights = taper(index, start + fraction, stop + fraction, window.ramp)
-    return first, fft.rfft(weights * stretch(signals, begin + whole, length))
+    return spectrum(0, 0), spectrum(whole, lag - whole)
 
 
-def advance(spectrum: Array, omega: Array, offset: Array) -> Array:
-    """spectrum · exp(iω · offset) for evenly spaced ω from zero, where powers can replace the slow exponentials."""
-    turns = np.empty_like(spectrum)
-    turns[:, 0], turns[:, 1:] = 1, np.exp(1j * omega[1] * offset)[:, None]
-    return turns.cumprod(axis=1) * spectrum
-
-
-def _refine(signals: Array, window: Window, lag: Array, sign: Array, length: int) -> Match:
+def _refine(first: Array, second: Array, lag: Array, sign: Array, length: int) -> Match:
     whole = np.rint(lag)
     fraction = lag - whole
-    first, second = echo_spectra(signals, window, lag, length)
-    cross = first.conj() * second * (2 * sign[:, None] / length)
-    omega = 2 * np.pi * fft.rfftfreq(length)
+    cross = np.multiply(first.conj(), second)
+    real, imaginary = cross.real.copy(), cross.imag.copy()
+    omega = (2 * np.pi * fft.rfftfreq(length)).astype(real.dtype)
+    one, omega_squared, scale = np.ones_like(omega), omega**2, 2 / length
     for _ in range(NEWTON_STEPS):
-        turned = advance(cross, omega, fraction)
-        height = turned.real.sum(axis=1)
-        curvature = (turned.real * omega**2).sum(axis=1)
-        step = -ratio((turned.imag * omega).sum(axis=1), np.abs(curvature))
+        phase = fraction.astype(real.dtype)[:, None] * omega
+        cosine, sine = np.cos(phase), np.sin(phase)
+        in_phase, quadrature = real * cosine - imaginary * sine, real * sine + imaginary * cosine
+        height, curvature = (sign * scale * row_dot(in_phase, weight) for weight in (one, omega_squared))
+        step = -ratio(sign * scale * row_dot(quadrature, omega), np.abs(curvature))
         eighth_cycle = np.pi / 4 * np.sqrt(np.abs(ratio(height, curvature)))
         fraction = fraction + step.clip(-eighth_cycle, eighth_cycle)
-    powers = [np.abs(spectrum) ** 2 * (2 / length) for spectrum in (first, second)]
-    energies = [power.sum(axis=1) for power in powers]
-    slope_energy = ((powers[0] + powers[1]) * omega**2).sum(axis=1)
+    powers = [np.abs(spectrum) ** 2 for spectrum in (first, second)]
+    energies = [scale * row_dot(power, one) for power in powers]
+    slope_energy = scale * row_dot(powers[0] + powers[1], omega_squared)
     return Match(
         whole + fraction,
         ratio(height, np.sqrt(energies[0] * energies[1])).clip(0, 1),

@@ -1,9 +1,28 @@
 """Windows and interpolation on batches of records. Positions are in samples, one for each record."""
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from numpy.lib.stride_tricks import as_strided
 
 from sonotherm.arrays import Array
+
+Rows = Array | slice
+ALL = slice(None)
+
+
+def groups(keys: Array) -> Iterator[tuple[Rows, int]]:
+    """The rows of each key. A size chosen for each record alone keeps its result independent of the batch."""
+    if len(keys) and (keys == keys[0]).all():
+        yield ALL, int(keys[0])  # which copies nothing
+        return
+    for key in np.unique(keys):
+        yield np.flatnonzero(keys == key), int(key)
+
+
+def power_of_two(at_least: Array) -> Array:
+    return 2 ** np.ceil(np.log2(at_least)).astype(int)
 
 
 def between(size: int, start: Array, stop: Array) -> Array:
@@ -29,21 +48,23 @@ def columns(size: int, start: Array, stop: Array) -> slice:
 
 def taper(index: Array, start: Array, stop: Array, ramp: Array) -> Array:
     """A window that rises smoothly from `start` and falls to `stop`, each over `ramp` samples."""
-    rise = np.minimum(index - start[:, None], stop[:, None] - index)
+    rise = index - start[:, None]
+    window = stop[:, None] - index
+    np.minimum(rise, window, out=rise)
     rise /= ramp[:, None]
     rise.clip(0, 1, out=rise)
-    return rise * rise * (3 - 2 * rise)
+    np.multiply(rise, -2, out=window)
+    window += 3
+    window *= np.square(rise, out=rise)
+    return window
 
 
-def record_taper(like: Array, start: Array, stop: Array, ramp: Array) -> Array:
-    """`taper` on whole records, with the shape and precision of `like`."""
-    part = columns(like.shape[1], start, stop)
-    bounds = np.array([start, stop, ramp])
+def single_taper(part: slice, start: Array, stop: Array, ramp: Array) -> Array:
+    """`taper` on these samples, in single precision. It has one row if all are alike."""
+    bounds = np.array([start, stop, ramp], dtype=np.float32)
     if (bounds == bounds[:, :1]).all():
         bounds = bounds[:, :1]
-    window = np.zeros(like.shape, like.dtype)
-    window[:, part] = taper(np.arange(part.start, part.stop, dtype=like.dtype), *bounds.astype(like.dtype))
-    return window
+    return taper(np.arange(part.start, part.stop, dtype=np.float32), *bounds)
 
 
 def take(values: Array, index: Array) -> Array:
@@ -53,45 +74,84 @@ def take(values: Array, index: Array) -> Array:
     return taken.astype(np.promote_types(values.dtype, float), copy=False)
 
 
-def stretch(values: Array, begin: Array, length: int) -> Array:
-    """`length` samples of each record from its `begin`; the end samples repeat beyond the record."""
-    last_begin = values.shape[1] - length
-    if last_begin < 0:
-        return take(values, begin[:, None] + np.arange(length)).astype(values.dtype)
-    inside = begin.clip(0, last_begin)
-    result = sliding_window_view(values, length, axis=1)[np.arange(len(values)), inside]
-    if len(rows := np.flatnonzero(inside != begin)):
-        result[rows] = take(values[rows], begin[rows, None] + np.arange(length))
-    return result
+def neighbours(values: Array, position: Array) -> Array:
+    """The sample nearest to each position with those before and after it, along a new first axis."""
+    return np.moveaxis(take(values, np.rint(position).astype(int)[..., None] + (-1, 0, 1)), -1, 0)
+
+
+def stretch(values: Array, begin: Array, length: int, rows: Rows = ALL) -> Array:
+    """`length` samples of these rows, each from its `begin`; the end samples repeat beyond the record."""
+    (count, size), (down, along) = values.shape, values.strides
+    records = np.arange(count)[rows]
+    if length > size or begin.min() < 0 or begin.max() > size - length:
+        outside = (begin < 0) | (begin > size - length)
+        result = np.empty((len(records), length), values.dtype)
+        result[outside] = values[records[outside, None], (begin[outside, None] + np.arange(length)).clip(0, size - 1)]
+        if not outside.all():
+            result[~outside] = stretch(values, begin[~outside], length, records[~outside])
+        return result
+    return as_strided(values, (count, size - length + 1, length), (down, along, along))[records, begin]
 
 
 def interpolate(values: Array, position: Array) -> Array:
     """By a parabola through the three nearest samples; meant for envelopes, which are smooth."""
-    nearest = np.rint(position).astype(int)
-    left, middle, right = (take(values, nearest + shift) for shift in (-1, 0, 1))
-    x = position - nearest
+    left, middle, right = neighbours(values, position)
+    x = position - np.rint(position)
     return middle + x * (right - left) / 2 + x * x * (left + right - 2 * middle) / 2
 
 
-def highest(values: Array, start: Array, stop: Array) -> Array:
-    """The position of the largest of non-negative values from `start` to `stop`; 0 if no sample lies there."""
+def summit(values: Array, near: Array) -> Array:
+    """The top of a parabola through the samples around `near`, but at most one sample uphill from there."""
+    left, middle, right = neighbours(values, near)
+    bend = 2 * middle - left - right
+    return near + np.where(bend > 0, ratio(right - left, 2 * bend), np.sign(right - left)).clip(-1, 1)
+
+
+class Gated(NamedTuple):
+    """The magnitude of each record within its own gate; −1 fills the rows beyond."""
+
+    magnitude: Array
+    begin: Array  # the position of the first column
+    peak: Array  # the position of the largest value; 0 if no sample lies in the gate
+    height: Array
+
+    def until(self, stop: Array) -> "Gated":
+        """Without what lies after `stop`. The peak stays."""
+        length = self.magnitude.shape[1]
+        if (stop - self.begin >= length - 1).all():
+            return self
+        kept = between(length, np.zeros_like(stop), stop - self.begin)
+        return self._replace(magnitude=np.where(kept, self.magnitude, -1))
+
+    def above(self, level: Array) -> Array:
+        return self.magnitude > level.astype(self.magnitude.dtype)[:, None]
+
+
+def gated(values: Array, start: Array, stop: Array) -> Gated:
     size = values.shape[1]
     first, last = _whole_samples(size, start, stop)
     length = max(1, (last - first).max() + 1)
     begin = np.minimum(first, size - length)
-    part = stretch(values, begin, length)
-    np.copyto(part, -1, where=~between(length, first - begin, last - begin))
-    return np.where(first <= last, begin + part.argmax(axis=1), 0)
+    magnitude = np.abs(stretch(values, begin, length))
+    if (last - first + 1 < length).any():
+        np.copyto(magnitude, -1, where=~between(length, first - begin, last - begin))
+    peak = np.where(first <= last, begin + magnitude.argmax(axis=1), 0)
+    return Gated(magnitude, begin, peak, np.abs(take(values, peak)))
 
 
-def largest(values: Array, start: Array, stop: Array) -> Array:
-    """The largest of non-negative values from `start` to `stop`; 0 if no sample lies there."""
-    count, size = values.shape
-    first, last = _whole_samples(size, start, stop)
-    # Each pair of edges leaves out its last sample, so that no edge lies beyond the array.
-    edges = np.stack([first, last], axis=1).clip(0, size - 1) + size * np.arange(count)[:, None]
-    before_last = np.maximum.reduceat(values.ravel(), edges.ravel())[::2]
-    return np.where(first <= last, np.maximum(before_last, take(values, last)), 0.0)
+def first_true(marks: Array, otherwise: float) -> Array:
+    column = marks.argmax(axis=1)
+    return np.where(marks[np.arange(len(marks)), column], column, otherwise)
+
+
+def last_true(marks: Array, otherwise: float) -> Array:
+    last = marks.shape[1] - 1
+    return last - first_true(marks[:, ::-1], last - otherwise)
+
+
+def row_dot(a: Array, b: Array) -> Array:
+    """The scalar products along the last axis, in double precision. BLAS would round by its number of threads."""
+    return np.einsum("...i,...i->...", a, b).astype(float)
 
 
 def ratio(numerator: Array, denominator: Array) -> Array:
