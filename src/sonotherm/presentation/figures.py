@@ -5,6 +5,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 import matplotlib.style
+from matplotlib.backends.backend_pdf import FigureCanvasPdf
+from matplotlib.figure import Figure
 
 from sonotherm import __version__
 from sonotherm.files import atomic
@@ -23,6 +25,7 @@ from sonotherm.presentation.style import STYLE, Plot, new_figure
 from sonotherm.presentation.waveform_figures import correlation_figure, overview_figure, waveform_figure
 from sonotherm.properties.table import GRID_QUANTITIES
 
+POINTS_PER_INCH = 72
 _OF_CAMPAIGN: dict[str, Callable[[Results], Plot]] = {
     "waveform": waveform_figure,
     "correlation": correlation_figure,
@@ -71,5 +74,15 @@ def write_figure(results: Results, path: Path) -> None:
             "Creator": f"Sonotherm {__version__}",
             "CreationDate": None,
         }
+        _lay_out(figure)
         with atomic(path) as partial:
             figure.savefig(partial, format="pdf", metadata=metadata)
+
+
+def _lay_out(figure: Figure) -> None:
+    """Once and for all: left to it, savefig would draw the whole figure twice."""
+    FigureCanvasPdf(figure)
+    figure.set_dpi(POINTS_PER_INCH)
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)

@@ -27,7 +27,8 @@ STYLE: dict[Any, Any] = {
     "legend.labelspacing": 0.25,
     "axes.linewidth": 0.6,
     "axes.formatter.useoffset": False,
-    "axes.formatter.use_mathtext": True,
+    "axes.formatter.limits": (-7, 8),
+    "axes.titley": 1.0,  # or each drawing would measure all axes again to place the titles
     "lines.linewidth": 0.8,
     "lines.markersize": 3,
     "lines.markeredgewidth": 0.6,

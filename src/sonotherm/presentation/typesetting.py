@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from pypdf import PageObject, PdfReader, PdfWriter, Transformation
+from pypdf.generic import ContentStream, DecodedStreamObject, DictionaryObject, NameObject
 from reportlab.lib import colors
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
@@ -136,14 +137,31 @@ class Pages:
         document = SimpleDocTemplate(stream, pagesize=A4, invariant=True, initialFontName="Body", **margins)
         document.build(self._story, onFirstPage=footer, onLaterPages=footer)
         writer = PdfWriter(clone_from=stream)
-        for number, figure, move in self._placements:
-            writer.pages[number].merge_transformed_page(figure, move)
+        for number, (sheet, figure, move) in enumerate(self._placements):
+            _place(writer, writer.pages[sheet], figure, move, f"/Figure{number}")
         for page in writer.pages:
             page.compress_content_streams()
         writer.compress_identical_objects()
         writer.metadata = {"/Title": self._title, "/Creator": f"Sonotherm {__version__}"}
         with atomic(path) as partial:
             writer.write(partial)
+
+
+def _place(writer: PdfWriter, page: PageObject, figure: PageObject, move: Transformation, name: str) -> None:
+    """As a form XObject. pypdf's own merging parses and rewrites every operator, which takes seconds."""
+    drawing, call, text = DecodedStreamObject(), DecodedStreamObject(), page.get_contents()
+    drawn = figure.get_contents()
+    assert text is not None and drawn is not None
+    drawing.set_data(drawn.get_data())
+    form = drawing.flate_encode()
+    form[NameObject("/Subtype")], form[NameObject("/BBox")] = NameObject("/Form"), figure.mediabox
+    form[NameObject("/Resources")] = figure["/Resources"].clone(writer)
+    resources: Any = page["/Resources"]
+    forms = resources.setdefault(NameObject("/XObject"), DictionaryObject())
+    forms[NameObject(name)] = writer._add_object(form)
+    matrix = " ".join(f"{entry:.4f}" for entry in move.ctm)
+    call.set_data(text.get_data() + f"\nq {matrix} cm {name} Do Q".encode())
+    page.replace_contents(ContentStream(call, writer))
 
 
 def _shortened(title: str) -> str:
@@ -157,7 +175,7 @@ def _shortened(title: str) -> str:
 
 
 def _caption(number: str, text: str) -> Any:
-    return Paragraph(f'<font name="Bold">{number}</font> {markup(text)}', CAPTION)
+    return Paragraph(f'<font name="Bold">{number}</font> {markup(text).replace("(k = ", "(k&nbsp;=&nbsp;")}', CAPTION)
 
 
 def _heading(column: Column) -> str:
