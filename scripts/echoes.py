@@ -1,13 +1,14 @@
 """Times one chunk of the records."""
 
 from sonotherm.stages.job import Job, run
-from sonotherm.stages.timing import read_records, time_records
+from sonotherm.stages.record_list import read_listing
+from sonotherm.stages.timing import time_records
 
 
 def main(job: Job) -> None:
-    part = job.stamp["part"]
-    rows = range(part["first"], part["first"] + len(part["rows"]))
-    job.write(time_records(job.campaign, read_records(job.campaign), rows).assign_attrs(title="some times of flight"))
+    first, rows = job.stamp["part"]["first"], job.stamp["part"]["rows"]
+    listing = read_listing(job.campaign, slice(first, first + len(rows)))
+    job.write(time_records(job.campaign, listing, job.threads).assign_attrs(title="some times of flight"))
 
 
 if __name__ == "__main__":

@@ -2,12 +2,13 @@
 
 from sonotherm.presentation.figures import write_figure
 from sonotherm.presentation.results import Results
+from sonotherm.progress import tracked
 from sonotherm.stages.job import Job, run
 
 
 def main(job: Job) -> None:
     results = Results(job.campaign, job.results, job.coverage)
-    for path in job.outputs:
+    for path in tracked(job.outputs, "figures drawn"):
         write_figure(results, path)
 
 

@@ -5,13 +5,14 @@ from sonotherm.presentation.results import Results
 from sonotherm.presentation.sheet_files import write_sheet
 from sonotherm.presentation.sheets import make_sheet
 from sonotherm.presentation.thermoml import thermoml_text
+from sonotherm.progress import tracked
 from sonotherm.stages.job import Job, run
 
 
 def main(job: Job) -> None:
     results = Results(job.campaign, job.results, job.coverage)
     sheets = {name: make_sheet(results, name) for name in {path.stem for path in job.outputs if path.suffix != ".xml"}}
-    for path in job.outputs:
+    for path in tracked(job.outputs, "files written"):
         if path.suffix == ".xml":
             write_text(path, thermoml_text(results))
         else:

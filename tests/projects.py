@@ -17,7 +17,7 @@ from pypdf import PdfReader
 import bursts
 from reference_data import REPOSITORY
 from sonotherm.project.config import read_config
-from sonotherm.project.project import PlannedCampaign
+from sonotherm.project.stamps import PlannedCampaign
 from sonotherm.stages.job import Job
 from sonotherm.storage.netcdf import findings_of
 

@@ -10,7 +10,8 @@ from sonotherm import InputError
 from sonotherm.campaign.load import load_campaign
 from sonotherm.readers import waveform
 from sonotherm.readers.records import read_record_list, timing_cells
-from sonotherm.stages.timing import read_records, time_records
+from sonotherm.stages.record_list import read_records
+from sonotherm.stages.timing import time_records
 from sonotherm.ultrasound.quality import Quality
 
 DELAY = 15e-6
@@ -24,7 +25,7 @@ def timed(project, stacks, indices=None):
     columns = names, indices or [""] * len(names), range(1, len(names) + 1), [300] * len(names)
     write_csv(folder / "list.csv", "file,index,p [MPa],T [K]", *columns)
     campaign = load_campaign(folder)
-    return time_records(campaign, read_records(campaign), range(len(names)))
+    return time_records(campaign, read_records(campaign).listing)
 
 
 @pytest.mark.parametrize("wander", [0, 2e-9])

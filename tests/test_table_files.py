@@ -142,8 +142,8 @@ def test_a_record_list_on_a_sheet_is_tracked_without_numpy(tmp_path):
     rows = [["File", "p/MPa", "T/K"], ['w\\"a", b.csv', 1, 300]]
     (folder / "r.xlsx").write_bytes(book(tmp_path, **{"Day 1": rows[:1], "Day 2": rows}))
     steps = plan_steps(load_campaign(folder).document)
-    assert steps["echoes_1"].files == [folder / 'w/"a", b.csv']
-    assert steps["time_of_flight"].files == [folder / "r.xlsx"]
+    assert steps["echoes_1"].files == [str(folder / 'w/"a", b.csv')]
+    assert steps["time_of_flight"].files == [str(folder / "r.xlsx")]
     assert read_conditions(read_record_list(folder / "r.xlsx#Day 2")).pressure == [1e6]
     check = "import sys, sonotherm.project.plan; assert not {'numpy', 'openpyxl'} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", check], check=True)

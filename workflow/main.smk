@@ -25,11 +25,3 @@ rule reports:
 
 
 include: "rules/archive.smk"
-
-
-onsuccess:
-    show_summary()
-
-
-onerror:
-    show_summary()

@@ -9,6 +9,7 @@ from pathlib import Path
 from sonotherm import __version__
 from sonotherm.errors import InputError
 from sonotherm.findings import counted
+from sonotherm.progress import show_progress
 from sonotherm.project.layout import HOME, init_project
 
 
@@ -22,7 +23,7 @@ def _run(arguments: argparse.Namespace) -> int:
     folder = arguments.folder
     if not folder.is_dir():
         raise InputError(folder, None, "this is not a folder", "Name the project folder, which holds raw/")
-    command = [sys.executable, "-m", "snakemake", "--quiet", "reason", "host"]
+    command = [sys.executable, "-m", "snakemake", "--quiet", "reason", "host", "--scheduler", "greedy"]
     command += ["--cores", "all", "--keep-going", "--rerun-incomplete"]
     if not (folder / "Snakefile").exists():
         command += ["--snakefile", str(HOME / "Snakefile")]
@@ -34,10 +35,13 @@ def _run(arguments: argparse.Namespace) -> int:
 def _check(arguments: argparse.Namespace) -> int:
     from sonotherm.check import check_project
 
-    campaigns, faults = check_project(arguments.folder)
+    campaigns, faults, warnings = check_project(arguments.folder)
+    for warning in warnings:
+        print(f"warning: {warning}")
     for fault in faults:
         print(f"error: {fault}")
-    print(f"{counted(len(campaigns), 'campaign')} checked, {counted(len(faults), 'fault')}.")
+    warned = f", {counted(len(warnings), 'warning')}" * bool(warnings)
+    print(f"{counted(len(campaigns), 'campaign')} checked, {counted(len(faults), 'fault')}{warned}.")
     return int(bool(faults))
 
 
@@ -111,6 +115,7 @@ def _parser() -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = _parser().parse_args(argv)
+    show_progress()
     try:
         return int(arguments.action(arguments))
     except InputError as error:

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+MISSING = "missing"
+
 
 @contextmanager
 def atomic(path: Path) -> Iterator[Path]:
@@ -24,10 +26,17 @@ def write_text(path: Path, text: str) -> None:
         partial.write_text(text, encoding="utf-8", newline="")
 
 
-def checksum(path: Path) -> str:
-    """The SHA-256 of a file, or 'missing' if it cannot be read."""
+def checksum(path: Path | str) -> str:
+    """The SHA-256 of a file, or MISSING if it cannot be read."""
+    digest = hashlib.sha256()
     try:
-        with path.open("rb") as stream:
-            return hashlib.file_digest(stream, "sha256").hexdigest()
+        with open(path, "rb", buffering=0) as stream:  # noqa: PTH123 (pathlib is slow for 100,000 files)
+            while block := stream.read(2**16):
+                digest.update(block)
     except (OSError, ValueError):
-        return "missing"
+        return MISSING
+    return digest.hexdigest()
+
+
+def cannot_write(error: OSError, path: Path) -> str:
+    return f"{error.filename or path}: {error.strerror or error}. Check the free space and the permissions."

@@ -6,6 +6,8 @@ from contextlib import suppress
 from functools import cache
 from typing import Any
 
+from sonotherm.constants import ATMOSPHERE, ZERO_CELSIUS
+
 NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 FRACTIONS = {"%": 1e-2, "percent": 1e-2, "ppm": 1e-6}
 
@@ -32,6 +34,22 @@ _BY_LETTERS = {
         "J/(kg K)": ("J/(kg K)", "kJ/(kg K)", "J/(g K)"),
         "J/(mol K)": ("J/(mol K)",),
     }.items()
+}
+# Sizes in SI of the units that nearly every campaign has. They spare each step the third of a second that pint takes.
+USUAL_SIZES = {
+    "Pa": {"kPa": 1e3, "MPa": 1e6, "GPa": 1e9, "bar": 1e5, "atm": ATMOSPHERE},
+    "K": {"mK": 1e-3},
+    "m": {"um": 1e-6, "mm": 1e-3, "cm": 1e-2},
+    "m3": {"cm3": 1e-6, "mm3": 1e-9},
+    "s": {"ps": 1e-12, "ns": 1e-9, "us": 1e-6, "ms": 1e-3, "min": 60.0},
+    "kg": {"mg": 1e-6, "g": 1e-3},
+    "Hz": {"kHz": 1e3, "MHz": 1e6},
+    "V": {"mV": 1e-3},
+    "kg/m3": {"g/cm3": 1e3},
+    "kg/mol": {"g/mol": 1e-3},
+    "Pa s": {"mPa s": 1e-3},
+    "1/Pa": {"1/MPa": 1e-6},
+    "J/(kg K)": {"kJ/(kg K)": 1e3},
 }
 _EXAMPLES = {
     "Pa": "MPa",
@@ -110,6 +128,16 @@ def conversion(unit: str, si_unit: str) -> tuple[float, float]:
         raise UnitError("the unit is missing", remedy)
     if si_unit == "Pa" and unit == "mPa":
         raise UnitError(f"the pressure unit '{unit}' is probably meant to be MPa", "Write MPa")
+    if unit in USUAL_SIZES.get(si_unit, ()):
+        return USUAL_SIZES[si_unit][unit], 0.0
+    if si_unit == "K" and unit in ("degC", "°C"):
+        return 1.0, ZERO_CELSIUS
+    if (unit, si_unit) in (("K", "s"), ("degC", "s"), ("°C", "s"), ("s", "K")):  # as tables tell t from T
+        raise UnitError(f"'{unit}' cannot be converted to {si_unit}", remedy)
+    return _by_pint(unit, si_unit, remedy)
+
+
+def _by_pint(unit: str, si_unit: str, remedy: str) -> tuple[float, float]:
     wanted, known = _parse(si_unit), []
     for spelling in _readings(unit, si_unit):
         with suppress(Exception):  # pint raises whatever its tokeniser meets

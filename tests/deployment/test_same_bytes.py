@@ -12,7 +12,7 @@ from reference_data import require
 def test_folder_cores_chunks_time_zone_and_locale_change_no_byte(project, clean_run):
     options = "--cores", 2, "--config", "records_per_job=5"
     output = command("sonotherm", "run", project, "archive", *options, TZ="Pacific/Apia", LC_ALL="POSIX", LANG="de_DE")
-    assert output.count("rule echoes:") == 3
+    assert output.count("echoes for c") == 3
     assert digests(project / "results") == digests(clean_run / "results")
 
 

@@ -7,6 +7,8 @@ rule archive:
         PROJECT.archive,
     log:
         PROJECT.archive_log,
+    message:
+        MESSAGE and "archive"
     conda:
         env("archive")
     resources:

@@ -1,3 +1,7 @@
+import atexit
+import contextlib
+import functools
+import os
 import re
 import sys
 
@@ -6,6 +10,7 @@ from snakemake.settings.types import DeploymentMethod
 from sonotherm.project.layout import ENVIRONMENTS, HOME
 from sonotherm.project.plan import VALIDATED
 from sonotherm.project.project import Project, interpreter
+from sonotherm.project.summary import summary
 from sonotherm.quantities import MEASURANDS
 
 PROJECT = Project(config)
@@ -15,10 +20,14 @@ PYTHON = interpreter(DeploymentMethod.CONDA in workflow.deployment_settings.depl
 PYTHON = PYTHON.replace("{", "{{").replace("}", "}}")
 COMMAND = PYTHON + (
     " {params.script:q} --campaign {params.campaign:q} --stamp {input.stamp:q} --log {log:q}"
-    " --inputs {input.results:q} --outputs {output:q}"
+    " --threads {threads} --inputs {input.results:q} --outputs {output:q}"
 )
+IS_DRY_RUN = workflow.output_settings.dryrun
 # On a cluster, the short steps of a campaign share a job. A dry run would show that group for a local run too.
-GROUP = None if workflow.output_settings.dryrun else "{campaign}"
+GROUP = None if IS_DRY_RUN else "{campaign}"
+# One line for each job, in place of the list of its files. A dry run keeps that list.
+MESSAGE = None if IS_DRY_RUN else "{rule} for {wildcards.campaign}"
+RECORDS_WORTH_THREADS, MOST_THREADS = 1000, 4
 # The caption for each kind of file in `snakemake --report`; the first match counts.
 CAPTIONS = {
     "report": "^report",
@@ -32,7 +41,7 @@ CAPTIONS = {
 }
 
 if workflow.is_main_process:
-    PROJECT.update_stamps()
+    PROJECT.update_stamps(workflow.dag_settings.targets if workflow.dag_settings else ())
 
 
 wildcard_constraints:
@@ -74,6 +83,7 @@ def inputs_of(step_pattern):
     """
 
     def inputs(wildcards):
+        end_with_summary()
         campaign, step = CAMPAIGNS[wildcards.campaign], step_pattern.format(**wildcards)
         if step not in campaign.steps:
             sys.exit(f"error: {campaign.raw}: the campaign has no data for {step}. Add the section that gives it.")
@@ -86,5 +96,20 @@ def raw_folder(wildcards):
     return str(CAMPAIGNS[wildcards.campaign].raw)
 
 
-def show_summary():
-    print(f"\n{PROJECT.summary()}", file=sys.stderr)
+def spare_cores(wildcards):
+    """Chunks run side by side, so threads pay only for a long list that has fewer chunks than there are cores."""
+    chunks = [step for step in CAMPAIGNS[wildcards.campaign].steps.values() if step.script == "echoes"]
+    is_long = len(chunks[0].part["rows"]) >= RECORDS_WORTH_THREADS if chunks else False
+    return min(MOST_THREADS, max(1, (workflow.cores or 1) // len(chunks))) if is_long else 1
+
+
+@functools.cache
+def end_with_summary():
+    """At exit, since onsuccess is not called when there is nothing to do, and is followed by Snakemake's lines."""
+    if workflow.is_main_process and not IS_DRY_RUN:
+        atexit.register(show_summary, os.getcwd())
+
+
+def show_summary(folder):
+    with contextlib.suppress(OSError), contextlib.chdir(folder):
+        print(f"\n{summary(PROJECT)}", file=sys.stderr)

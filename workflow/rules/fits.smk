@@ -8,6 +8,8 @@ rule fit:
         RESULTS / "logs/fit_{quantity}.log",
     group:
         GROUP
+    message:
+        MESSAGE
     conda:
         env("fit")
     resources:
@@ -29,6 +31,8 @@ rule relaxation:
         RESULTS / "logs/relaxation.log",
     group:
         GROUP
+    message:
+        MESSAGE
     conda:
         env("relaxation")
     resources:
@@ -50,6 +54,8 @@ rule properties:
         RESULTS / "logs/properties.log",
     group:
         GROUP
+    message:
+        MESSAGE
     conda:
         env("properties")
     resources:
@@ -71,6 +77,8 @@ rule comparison:
         RESULTS / "logs/comparison.log",
     group:
         GROUP
+    message:
+        MESSAGE
     conda:
         env("comparison")
     resources:

@@ -9,6 +9,8 @@ rule validate:
     priority: 1
     group:
         GROUP
+    message:
+        MESSAGE
     conda:
         env("validate")
     resources:
@@ -28,6 +30,9 @@ rule echoes:
         RESULTS / ".state/echoes_{chunk}.nc",
     log:
         RESULTS / "logs/echoes_{chunk}.log",
+    threads: spare_cores
+    message:
+        MESSAGE
     conda:
         env("echoes")
     resources:
@@ -50,6 +55,8 @@ rule time_of_flight:
         RESULTS / "logs/time_of_flight.log",
     group:
         GROUP
+    message:
+        MESSAGE
     conda:
         env("time_of_flight")
     resources:
@@ -71,6 +78,8 @@ rule thermograms:
         RESULTS / "logs/thermograms.log",
     group:
         GROUP
+    message:
+        MESSAGE
     conda:
         env("thermograms")
     resources:
@@ -92,6 +101,8 @@ rule calibration:
         RESULTS / "logs/calibration.log",
     group:
         GROUP
+    message:
+        MESSAGE
     conda:
         env("calibration")
     resources:
@@ -113,6 +124,8 @@ rule absorption:
         RESULTS / "logs/absorption.log",
     group:
         GROUP
+    message:
+        MESSAGE
     conda:
         env("absorption")
     resources:
@@ -134,6 +147,8 @@ rule points:
         RESULTS / "logs/points_{quantity}.log",
     group:
         GROUP
+    message:
+        MESSAGE
     conda:
         env("points")
     resources:

@@ -12,10 +12,13 @@ for number, campaign in enumerate(CAMPAIGNS.values(), 1):
                 [captioned(name) for name in campaign.steps[step].outputs],
             log:
                 RESULTS / f"logs/{step}.log",
+            priority: 0 if step == "figures" else -1
             wildcard_constraints:
                 campaign=re.escape(campaign.name),
             group:
                 GROUP
+            message:
+                MESSAGE
             conda:
                 env(step)
             resources:
@@ -35,8 +38,11 @@ rule report:
         captioned("report.pdf"),
     log:
         RESULTS / "logs/report.log",
+    priority: -1  # nothing waits for it
     group:
         GROUP
+    message:
+        MESSAGE
     conda:
         env("report")
     resources:

@@ -25,7 +25,7 @@ AUTHOR_FORMS = {
     "affiliation": (r".+", "any text"),
     "orcid": (r"https://orcid\.org/(\d{4}-){3}\d{3}[\dX]", "the whole address, from https://orcid.org/ on"),
 }
-SOFTWARE = ("Snakefile", "LICENSE", "requirements.lock", "workflow", "scripts", "envs")
+SOFTWARE = ("Snakefile", "LICENSE", "requirements.lock", "profiles", "workflow", "scripts", "envs")
 NOT_SOURCE = ("__pycache__", "bundle")
 
 

@@ -9,6 +9,7 @@ PACKAGE = Path(__file__).parents[1]
 # An installed package carries the workflow; in a clone it lies beside src/.
 HOME = PACKAGE / "bundle" if (PACKAGE / "bundle").is_dir() else PACKAGE.parents[1]
 WORKFLOW = HOME / "workflow" / "main.smk"
+STALE_LIST = "OUT_OF_DATE.txt"  # among a campaign's results
 # The scripts that run in each of envs/.
 _SCRIPTS = {
     "numerics": ("fit", "relaxation"),
@@ -24,7 +25,8 @@ EXAMPLES = ("camelina", "co2", "fish_oil", "soybean_oil", "water_calibration")
 
 def init_project(folder: Path, *, empty: bool = False) -> None:
     """Never overwrites."""
-    names = ["Snakefile", "config.yaml", "workflow/profiles", *(f"raw/{name}" for name in EXAMPLES if not empty)]
+    names = ["Snakefile", "config.yaml", "profiles", "workflow/profiles"]
+    names += [f"raw/{name}" for name in EXAMPLES if not empty]
     for name in names:
         if (folder / name).exists():
             raise InputError(folder / name, None, "this exists already", "Choose another folder, or move it away")

@@ -3,6 +3,7 @@
 The plan reads the campaign file without validating it, which is the first step's job.
 """
 
+import os
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -13,7 +14,7 @@ from sonotherm.campaign.document import CAMPAIGN_FILE, Document, read_document
 from sonotherm.errors import InputError
 from sonotherm.properties.table import SAMPLE_CONSTANTS, VARIANTS, at_best
 from sonotherm.quantities import MEASURANDS
-from sonotherm.readers.records import read_record_list, record_files, timing_cells
+from sonotherm.readers.records import read_record_list, record_paths, timing_cells
 from sonotherm.readers.table import Table
 from sonotherm.readers.workbook import split_sheet
 
@@ -25,7 +26,7 @@ CALIBRATION = "calibration.nc"
 GRID, COMPARISON = "properties.nc", "comparison.nc"
 REPORT, THERMOML = "report.pdf", "thermoml.xml"
 LABELS = ("sample.name", "simulated")  # every result shows these
-RECORDS_PER_JOB = 2000
+RECORDS_PER_JOB = 5000
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class Step:
     outputs: list[str]  # relative to the campaign's results, like the inputs
     inputs: list[str] = field(default_factory=list)
     settings: Sequence[str] = ()  # dotted keys of the campaign file
-    files: Sequence[Path] = ()  # raw
+    files: Sequence[str] = ()  # raw
     part: dict[str, Any] = field(default_factory=dict)  # of a list, for a step that takes only some of its rows
 
 
@@ -71,16 +72,16 @@ def plan_steps(document: Document, records_per_job: int = RECORDS_PER_JOB) -> di
     return plan.steps
 
 
-def _on_disk(records: Iterable[Path]) -> list[Path]:
+def _on_disk(records: Iterable[str]) -> list[str]:
     """The files that hold these records. Rohde & Schwarz keep the samples in a second one."""
-    files = list(dict.fromkeys(split_sheet(path)[0] for path in records))
-    seconds = (path.with_suffix(".Wfm.bin") for path in files if path.suffix == ".bin")
-    return [*files, *(path for path in seconds if path.exists())]
+    files = list(dict.fromkeys(str(split_sheet(Path(path))[0]) if "#" in path else path for path in records))
+    seconds = (path.removesuffix(".bin") + ".Wfm.bin" for path in files if path.endswith(".bin"))
+    return [*files, *filter(os.path.exists, seconds)]
 
 
-def _unmatched(records: Table) -> list[Path]:
+def _unmatched(records: Table) -> list[str]:
     """Misnamed files draw a warning, so their coming and going counts."""
-    return [records.path.parent / name for name in records.unmatched]
+    return [str(records.path.parent / name) for name in records.unmatched]
 
 
 class _Plan:
@@ -98,20 +99,20 @@ class _Plan:
         self.calibration = [f"../{name}/{CALIBRATION}"] if name else []
 
     def add(
-        self, name: str, outputs: list[str], inputs: Iterable[str], settings: Iterable[str], files: Sequence[Path] = ()
+        self, name: str, outputs: list[str], inputs: Iterable[str], settings: Iterable[str], files: Sequence[str] = ()
     ) -> None:
         script = name.partition("_")[0] if name.startswith(("points_", "fit_")) else name
         self.steps[name] = Step(script, outputs, list(inputs), (*LABELS, *settings), files)
 
-    def files(self, *keys: str) -> list[Path]:
-        return _on_disk(self.document.file(key) for key in keys if self.has(key))
+    def files(self, *keys: str) -> list[str]:
+        return _on_disk(str(self.document.file(key)) for key in keys if self.has(key))
 
-    def listed_files(self, key: str) -> list[Path]:
+    def listed_files(self, key: str) -> list[str]:
         """A list, and the files that it names."""
         with suppress(InputError):  # the validation reports it
             if self.has(key):
                 records = read_record_list(self.document.file(key))
-                return [*self.files(key), *_on_disk(record_files(records)), *_unmatched(records)]
+                return [*self.files(key), *_on_disk(record_paths(records)), *_unmatched(records)]
         return self.files(key)
 
     def ultrasound(self, records_per_job: int) -> None:
@@ -120,7 +121,7 @@ class _Plan:
         chunks, listing = list[str](), self.files("ultrasound.records")
         with suppress(InputError):
             records = read_record_list(self.document.file("ultrasound.records"))
-            files, (headings, *rows) = record_files(records), timing_cells(records)
+            files, (headings, *rows) = record_paths(records), timing_cells(records)
             listing += _unmatched(records)
             for first in range(0, len(files), records_per_job):
                 own, number = slice(first, first + records_per_job), len(chunks) + 1
@@ -190,7 +191,7 @@ class _Plan:
         else:
             inputs, files = [], self.listed_files("absorption.records")
             keys += ["ultrasound.channel", "ultrasound.sample_rate"]
-        self.add("absorption", [ABSORPTION], inputs, [*keys, "correlations"], files)
+        self.add("absorption", [ABSORPTION], inputs, [*keys, "correlations", "exclude"], files)
         keys = [f"absorption.{key}" for key in later]
         self.add("relaxation", [RELAXATION], [ABSORPTION, *self.fits("density", "viscosity")], [*keys, "correlations"])
         self.figures += ["absorption", "dispersion"]

@@ -7,11 +7,9 @@ import numpy as np
 from sonotherm.arrays import Array
 from sonotherm.constants import ZERO_CELSIUS
 from sonotherm.findings import warning
-from sonotherm.readers.table import Column, Table
+from sonotherm.readers.table import PRESSURE_COLUMN, TEMPERATURE_COLUMN, Column, Table
 from sonotherm.units import conversion
 
-PRESSURE_COLUMN = Column(("p", "pressure"), "Pa")
-TEMPERATURE_COLUMN = Column(("T", "temperature", "temp"), "K")
 EXCLUDE_COLUMN = Column(("exclude", "excluded"))
 KELVIN_LOOKING = 250.0  # degC; a table that lies wholly above this was more likely written in K
 _KEEP = {"", "0", "0.0", "no", "n", "false", "-", "na", "n/a", "nan"}
@@ -46,6 +44,11 @@ def read_temperatures(table: Table) -> Array:
     if conversion(table.require(TEMPERATURE_COLUMN)[1], "K")[1] and KELVIN_LOOKING < lowest < np.inf:
         table.remark(warning(f"{table.path.name}: the lowest temperature is {lowest:g} degC. Is the column in K?"))
     return temperature
+
+
+def optional_numbers(table: Table, column: Column) -> Array:
+    """NaN for a blank cell, and for all if there is no such column."""
+    return np.array(table.numbers(column, may_be_blank=True) if table.find(column) else [np.nan] * len(table.rows))
 
 
 def read_exclusions(table: Table) -> Array:

@@ -1,10 +1,11 @@
 """Lists of waveform or thermogram files. No NumPy here: the Snakefile reads it to see which files a job depends on."""
 
+import os
 from pathlib import Path
 
 from sonotherm.readers.headings import plain
 from sonotherm.readers.name_pattern import is_pattern, match_files
-from sonotherm.readers.table import Column, Table, read_table
+from sonotherm.readers.table import PRESSURE_COLUMN, TEMPERATURE_COLUMN, Column, Table, read_table
 
 FILE_COLUMN = Column(("file", "filename", "file name"))
 CHANNEL_COLUMN = Column(("channel",))
@@ -27,13 +28,17 @@ def read_record_list(path: Path) -> Table:
     """The table in a file, or the one that a pattern makes of file names."""
     if is_pattern(path):
         return match_files(path)
-    return read_table(
-        path, [FILE_COLUMN, Column(("p", "pressure"), "Pa"), Column(("T", "temperature"), "K"), Column(("role",))]
-    )
+    return read_table(path, [FILE_COLUMN, PRESSURE_COLUMN, TEMPERATURE_COLUMN, Column(("role",))])
 
 
 def record_files(records: Table) -> list[Path]:
-    return [relative_path(records.path, name) for name in records.texts(FILE_COLUMN)]
+    return list(map(Path, record_paths(records)))
+
+
+def record_paths(records: Table) -> list[str]:
+    """As text, since a Path for each of 100,000 rows takes seconds."""
+    folder = str(records.path.parent)
+    return [os.path.join(folder, name.replace("\\", "/")) for name in records.texts(FILE_COLUMN)]  # noqa: PTH118
 
 
 def relative_path(holder: Path, name: str) -> Path:

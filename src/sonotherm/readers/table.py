@@ -4,7 +4,7 @@ import csv
 import math
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,6 +20,8 @@ DELIMITERS = (",", ";", "\t", "|")
 MOST_TITLE_LINES = 100
 MOST_TABLE_BYTES, MOST_ROWS = 100 * MEGABYTE, 1_000_000
 BLANKS = {"", "nan", "na", "n/a", "#n/a", "-", "–", "—"}
+_NUMBER = re.compile(NUMBER)
+_FILE_NAME = re.compile(r".*\w\.[A-Za-z]\w{2,3}")
 _COMMA_NUMBER = re.compile(r"[-+−]?\d*,\d+([eE][-+]?\d+)?")
 
 
@@ -33,6 +35,8 @@ class Column(NamedTuple):
         return self.names[0] + (f" [{usual_unit(self.si_unit)}]" if self.si_unit else "")
 
 
+PRESSURE_COLUMN = Column(("p", "pressure"), "Pa")
+TEMPERATURE_COLUMN = Column(("T", "temperature", "temp", "temp."), "K")
 AMBIENT_COLUMN = Column(("p_ambient", "ambient pressure", "barometer"), "Pa")
 
 
@@ -56,6 +60,10 @@ class Table:
     @property
     def unread(self) -> list[str]:
         return [name for i, name in enumerate(self.header.cells) if name and i not in self.read_columns]
+
+    def part(self, rows: slice) -> "Table":
+        """It shares with the whole what has been read and remarked."""
+        return replace(self, rows=self.rows[rows])
 
     def find(self, column: Column) -> tuple[int, str] | None:
         """The position and the unit of a column."""
@@ -140,16 +148,16 @@ class Table:
         if may_be_blank and cell.casefold() in BLANKS:
             return math.nan
         text = cell.replace("−", "-")
+        has_wrong_mark = self.decimal_comma and "." in text
+        text = text.replace(",", ".") if self.decimal_comma else text
+        if not has_wrong_mark and _NUMBER.fullmatch(text) and math.isfinite(number := float(text)):
+            return number
         where = f"'{cell}' in the column '{self.header.cells[position]}'"
-        if self.decimal_comma:
-            if "." in text:
-                cause = f"{where} has a point, while other numbers have a decimal comma"
-                raise self.fault(row, cause, "Use one decimal mark, and no thousands separator")
-            text = text.replace(",", ".")
-        if not re.fullmatch(NUMBER, text) or not math.isfinite(float(text)):
-            remedy = "Write it with a decimal point, without a unit or thousands separator"
-            raise self.fault(row, f"{where} is not a number", remedy if cell else "Fill in the cell")
-        return float(text)
+        if has_wrong_mark:
+            cause = f"{where} has a point, while other numbers have a decimal comma"
+            raise self.fault(row, cause, "Use one decimal mark, and no thousands separator")
+        remedy = "Write it with a decimal point, without a unit or thousands separator"
+        raise self.fault(row, f"{where} is not a number", remedy if cell else "Fill in the cell")
 
     def fault(self, row: Row, cause: str, remedy: str) -> InputError:
         return InputError(self.path, row.place or f"line {row.line}", cause, remedy)
@@ -258,7 +266,10 @@ def split(line: str, delimiter: str) -> list[str]:
 
 
 def is_units_row(header: Row, cells: Sequence[str]) -> bool:
-    if any("[" in heading for heading in header.cells):
+    if any("[" in heading for heading in header.cells) or any(map(_FILE_NAME.fullmatch, cells)):
+        return False
+    under_text = (cell for heading, cell in zip(header.cells, cells, strict=False) if plain(heading) == "role")
+    if any(cell.strip("[]()-") for cell in under_text):
         return False
     return bool(cells) and all(len(cell) < 16 and not re.match(r"[-+−]?[.,]?\d(?!/)", cell) for cell in cells)
 
@@ -282,8 +293,12 @@ def _rows(path: Path, lines: Sequence[str], skip: int, delimiter: str) -> Iterat
         for cells in reader:
             row = Row(start, [cell.strip() for cell in cells])
             start = skip + reader.line_num + 1
-            is_comment = row.cells and re.match(r"#(\s|#|$)" if any(row.cells[1:]) else "#", row.cells[0])
-            if any(row.cells) and not is_comment:
+            if any(row.cells) and not (row.cells[0].startswith("#") and _is_comment(row.cells)):
                 yield row
     except csv.Error as error:
         raise InputError(path, f"line {start}", f"the row cannot be split ({error})", "Check its quotes") from None
+
+
+def _is_comment(cells: Sequence[str]) -> bool:
+    """Not a row whose first cell merely starts with #, as in #12."""
+    return not any(cells[1:]) or bool(re.match(r"#(\s|#|$)", cells[0]))

@@ -17,8 +17,8 @@ from sonotherm.readers.waveform import Waveform
 from sonotherm.stages.cell import acoustic_path, diffraction, timed_records
 from sonotherm.stages.inputs import sensor_readings
 from sonotherm.stages.record_files import RecordFile
+from sonotherm.stages.record_list import read_records
 from sonotherm.stages.sweep_points import NOISE, Spectrum
-from sonotherm.stages.timing import read_records
 from sonotherm.thermodynamics.fluid import Fluid
 from sonotherm.ultrasound.delay import time_of_flight
 from sonotherm.ultrasound.quality import Quality
@@ -42,7 +42,7 @@ def _spectra(waveform: Waveform, record: xr.Dataset, frequency: Array | None = N
 def broadband_points(campaign: Campaign, earlier: Mapping[str, xr.Dataset]) -> Spectrum:
     assert campaign.settings.absorption and campaign.settings.absorption.echoes
     water, sources = campaign.settings.absorption.echoes.water, campaign.sources
-    files = read_records(campaign).files
+    files = read_records(campaign).listing.files
     records = timed_records(
         campaign, earlier["points/time_of_flight"].assign(row=("record", range(len(files))))
     ).records

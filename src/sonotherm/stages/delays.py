@@ -12,7 +12,8 @@ from sonotherm.flags import describe
 from sonotherm.measurements.continuity import continuous_delays
 from sonotherm.quantities import PRESSURE, TEMPERATURE
 from sonotherm.stages.record_files import reading_warnings
-from sonotherm.stages.timing import Records, read_records, time_records
+from sonotherm.stages.record_list import Records, read_records
+from sonotherm.stages.timing import time_records
 from sonotherm.storage.netcdf import attributes, flag
 from sonotherm.storage.uncertain import Coverage
 from sonotherm.ultrasound.quality import REMEDIES, Quality, Repair
@@ -30,7 +31,7 @@ def gather_delays(
     for variable in result.variables.values():
         variable.encoding = {}
     _join_isotherms(campaign, records, result)
-    assumed = reading_warnings(zip(records.names, result["assumed"].values, strict=True))
+    assumed = reading_warnings(zip(records.listing.names, result["assumed"].values, strict=True))
     echoes, result = _echoes(records, result), result.drop_vars([*OF_THE_OVERVIEW, "assumed"])
 
     noise = type_b("noise", result["time_of_flight"].values, result["u_time_of_flight"].values, random=True)
@@ -40,12 +41,12 @@ def gather_delays(
     result["temperature"] = "record", records.conditions.temperature, attributes(TEMPERATURE)
     result["excluded"] = flag("record", records.conditions.excluded, "excluded by the user", "kept", "excluded")
     for name, texts, label in (
-        ("file", records.names, "waveform file"),
-        ("channel", [file.channel for file in records.files], "channel, if not the first"),
+        ("file", records.listing.names, "waveform file"),
+        ("channel", [file.channel for file in records.listing.files], "channel, if not the first"),
     ):
         result[name] = "record", np.array(texts, dtype=object), {"long_name": label}
     findings = records.findings + assumed + _findings(result)
-    if np.isnan(records.gates).any():
+    if np.isnan(records.listing.gates).any():
         findings.append(note("Echoes were found automatically. Check them in the overview of the records."))
     return result.assign_attrs(
         title="times of flight", coverage=str(coverage), findings=dump_findings(findings)
@@ -65,9 +66,9 @@ def _join_isotherms(campaign: Campaign, records: Records, result: xr.Dataset) ->
     near = continuous_delays(
         *conditions[:2], delay, spacing, kept & (quality == 0), kept & (quality == Quality.AMBIGUOUS_CYCLE)
     )
-    rows = np.flatnonzero(np.isfinite(near) & np.isnan(records.near))
+    rows = np.flatnonzero(np.isfinite(near) & np.isnan(records.listing.near))
     if len(rows):
-        again = time_records(campaign, records._replace(near=near), rows.tolist())
+        again = time_records(campaign, records.listing._replace(near=near).select(rows))
         again["repair"][:] = Repair.CONTINUITY
         for name in again:
             result[name].values[rows] = again[name].values
@@ -81,11 +82,11 @@ def _echoes(records: Records, result: xr.Dataset) -> xr.Dataset:
     is_good = (result["quality"].values == 0) & ~records.conditions.excluded
     row = int(np.lexsort((~is_good, np.isnan(result["time_of_flight"].values), result["problem"].values != ""))[0])
     try:
-        waveform = records.files[row].read()
+        waveform = records.listing.files[row].read()
     except InputError:
         return echoes
     echoes["example"] = "sample", waveform.signal, {"long_name": "signal of the example", "units": "V"}
-    gates = np.nan_to_num(records.gates[row], nan=0.0).ravel()
+    gates = np.nan_to_num(records.listing.gates[row], nan=0.0).ravel()
     return echoes.assign_attrs(
         example_record=np.int32(row), sample_interval=waveform.sample_interval, example_gates=gates
     )
@@ -96,6 +97,8 @@ def _findings(result: xr.Dataset) -> list[Finding]:
     findings = []
     for reason in Quality:
         flagged = kept & (quality & reason != 0)
+        if reason == Quality.AMBIGUOUS_CYCLE:  # clipping spoils the echoes' likeness, and has its own remedy
+            flagged &= quality & Quality.CLIPPED == 0
         if names := result["problem" if reason == Quality.UNREADABLE else "file"].values[flagged].tolist():
             findings.append(
                 warning(

@@ -26,6 +26,7 @@ class Job:
     inputs: list[Path]
     outputs: list[Path]
     messages: Messages = field(default_factory=list)
+    threads: int = 1
 
     @cached_property
     def campaign(self) -> Campaign:
@@ -59,6 +60,7 @@ class Job:
 
 def run(step: Callable[[Job], None]) -> None:
     def start(arguments: argparse.Namespace, stamp: dict[str, Any], messages: Messages) -> None:
-        step(Job(arguments.campaign, arguments.stamp.parents[1], stamp, arguments.inputs, arguments.outputs, messages))
+        files = arguments.inputs, arguments.outputs
+        step(Job(arguments.campaign, arguments.stamp.parents[1], stamp, *files, messages, arguments.threads))
 
     run_logged(start)

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from sonotherm.errors import InputError
-from sonotherm.files import write_text
+from sonotherm.files import cannot_write, write_text
+from sonotherm.progress import show_progress
 
 Messages = list[tuple[str, str]]  # level and text
 
@@ -20,7 +21,9 @@ def run_logged(step: Callable[[argparse.Namespace, dict[str, Any], Messages], No
         parser.add_argument(name, type=Path, required=name != "--campaign")
     for name in ("--inputs", "--outputs"):
         parser.add_argument(name, type=Path, nargs="*", default=[])
+    parser.add_argument("--threads", type=int, default=1)
     arguments, messages = parser.parse_args(), Messages()
+    show_progress(f"{arguments.campaign.name}, {arguments.log.stem}: " if arguments.campaign else "archive: ")
     stamp = arguments.stamp.read_text(encoding="utf-8")
     try:
         step(arguments, json.loads(stamp), messages)
@@ -28,7 +31,7 @@ def run_logged(step: Callable[[argparse.Namespace, dict[str, Any], Messages], No
     except InputError as error:
         messages += [("error", str(fault)) for fault in error.faults]
     except OSError as error:
-        messages.append(("error", _cannot_write(error, arguments.outputs[0])))
+        messages.append(("error", cannot_write(error, arguments.outputs[0])))
     except Exception as error:
         messages.append(("error", f"a fault in Sonotherm itself ({error!r}). Please report it."))
         raise
@@ -36,10 +39,6 @@ def run_logged(step: Callable[[argparse.Namespace, dict[str, Any], Messages], No
         try:
             write_text(arguments.log, "".join(f"{level}: {' '.join(text.split())}\n" for level, text in messages))
         except OSError as error:
-            sys.exit(f"error: {_cannot_write(error, arguments.log)}")
+            sys.exit(f"error: {cannot_write(error, arguments.log)}")
     if any(level == "error" for level, _ in messages):
         sys.exit(1)
-
-
-def _cannot_write(error: OSError, path: Path) -> str:
-    return f"{error.filename or path}: {error.strerror or error}. Check the free space and the permissions."

@@ -3,41 +3,40 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from sonotherm.errors import InputError
 from sonotherm.findings import Finding, counted, first_few, warning
 from sonotherm.readers.captures.capture import EXPORT_AGAIN, FEWEST_SAMPLES
-from sonotherm.readers.records import CHANNEL_COLUMN, INDEX_COLUMN, record_files
+from sonotherm.readers.records import CHANNEL_COLUMN, INDEX_COLUMN, record_paths
 from sonotherm.readers.table import Table
 from sonotherm.readers.waveform import Waveform, read_waveform
 
 
-@dataclass(frozen=True)
-class RecordFile:
-    path: Path
+class RecordFile(NamedTuple):
+    path: Path | str
     channel: str = ""
-    index: int | None = None
+    row: int | None = None  # of a stack, from 1
     sample_rate: float | None = None
 
     def read(self) -> Waveform:
-        waveform = read_waveform(self.path, self.channel, sample_rate=self.sample_rate, index=self.index)
+        waveform = read_waveform(self.path, self.channel, sample_rate=self.sample_rate, index=self.row)
         if len(waveform.signal) < FEWEST_SAMPLES:
-            raise InputError(self.path, None, f"{len(waveform.signal)} samples are no waveform", EXPORT_AGAIN)
+            raise InputError(Path(self.path), None, f"{len(waveform.signal)} samples are no waveform", EXPORT_AGAIN)
         return waveform
 
     def label(self, name: str) -> str:
-        return f"{name}[{self.index}]" if self.index else name
+        return f"{name}[{self.row}]" if self.row else name
 
 
 def listed_records(table: Table, channel: str = "", sample_rate: float | None = None) -> list[RecordFile]:
     """`channel` serves the rows that name none."""
     channels, indices = (table.texts(column, optional=True) for column in (CHANNEL_COLUMN, INDEX_COLUMN))
     records = []
-    for row, path, own, index in zip(table.rows, record_files(table), channels, indices, strict=True):
+    for row, path, own, index in zip(table.rows, record_paths(table), channels, indices, strict=True):
         # The whole list is refused: counted from 0, every other row would get its neighbour's waveform.
-        whole = re.fullmatch(r"0*([1-9][0-9]{0,9})(?:[.,]0*)?", index)
+        whole = index and re.fullmatch(r"0*([1-9][0-9]{0,9})(?:[.,]0*)?", index)
         if index and not whole:
             raise table.fault(row, f"the index '{index}' is no row of a stack", "Count the rows from 1")
         records.append(RecordFile(path, own or channel, int(whole[1]) if whole else None, sample_rate))

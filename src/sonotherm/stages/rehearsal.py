@@ -1,5 +1,6 @@
 """For `sonotherm check`: the faults that the steps of a run would meet, found without writing results."""
 
+import glob
 from itertools import compress
 from pathlib import Path
 
@@ -8,7 +9,9 @@ import xarray as xr
 from sonotherm.campaign.document import Key
 from sonotherm.campaign.load import Campaign
 from sonotherm.campaign.schema import Fit
-from sonotherm.errors import Faults
+from sonotherm.errors import Faults, InputError
+from sonotherm.findings import Finding
+from sonotherm.progress import tracked
 from sonotherm.project.plan import DELAYS, plan_steps
 from sonotherm.quantities import MEASURANDS
 from sonotherm.stages.calorimeter_runs import read_runs, reduce_run
@@ -16,24 +19,31 @@ from sonotherm.stages.delays import gather_delays
 from sonotherm.stages.fit import fit_points
 from sonotherm.stages.fluids import named_fluid
 from sonotherm.stages.points import measure_points
+from sonotherm.stages.record_files import RecordFile
+from sonotherm.stages.record_list import read_records
 from sonotherm.stages.sweep_points import read_sweep
 from sonotherm.stages.thermograms import measure_responses
-from sonotherm.stages.timing import read_records, time_records
+from sonotherm.stages.timing import time_records
+from sonotherm.storage.netcdf import findings_of
 from sonotherm.storage.uncertain import Coverage
 
+FEWEST_FOR_ONE_FAULT = 5
 
-def model_faults(campaign: Campaign) -> Faults:
-    """Unknown fluids, unmatched runs, and models that ask too much. In a run, their own steps find these."""
+
+def fluid_faults(campaign: Campaign) -> Faults:
     settings, faults = campaign.settings, Faults()
-    fluids: dict[Key, str | None] = {
-        ("compare", number, "fluid"): entry.fluid for number, entry in enumerate(settings.compare)
-    }
-    for key, name in (
-        fluids | {("reference_fluid",): settings.reference_fluid and settings.reference_fluid.name}
-    ).items():
+    fluids: dict[Key, str | None] = {("compare", n, "fluid"): entry.fluid for n, entry in enumerate(settings.compare)}
+    fluids[("reference_fluid",)] = settings.reference_fluid.name if settings.reference_fluid else None
+    for key, name in fluids.items():
         with faults.collect():
             if name:
                 named_fluid(campaign, key, name)
+    return faults
+
+
+def rehearse(campaign: Campaign) -> tuple[Faults, list[Finding]]:
+    """Measures the points, and fits the models that the user chose. Gives their faults and warnings."""
+    settings, faults = campaign.settings, Faults()
     steps, results = plan_steps(campaign.document), dict[str, xr.Dataset]()
 
     def result(name: str) -> xr.Dataset:
@@ -42,8 +52,7 @@ def model_faults(campaign: Campaign) -> Faults:
             step, quantity = next(step for step in steps.values() if name in step.outputs), Path(name).stem
             earlier = {needed.removesuffix(".nc"): result(needed) for needed in step.inputs if name != DELAYS}
             if name == DELAYS:
-                records = read_records(campaign)
-                timed = time_records(campaign, records, range(len(records.names)))
+                timed = time_records(campaign, read_records(campaign).listing)
                 results[key] = gather_delays(campaign, [timed], Coverage())[0]
             elif step.script == "fit":
                 results[key] = fit_points(campaign, quantity, earlier[f"points/{quantity}"], Coverage())
@@ -53,17 +62,16 @@ def model_faults(campaign: Campaign) -> Faults:
                 results[key] = measure_responses(campaign, Coverage())
         return results[key]
 
+    wanted = [DELAYS] * bool(settings.ultrasound)
     for quantity in MEASURANDS:
+        needs_other_campaign = quantity == "speed_of_sound" and settings.cell.calibration
+        if f"fit_{quantity}" in steps and not needs_other_campaign:
+            wanted.append(f"{'points' if getattr(settings.fits, quantity) == Fit() else 'fits'}/{quantity}.nc")
+    for name in wanted:
         with faults.collect():
-            is_calorimetric = quantity == "heat_capacity" and settings.calorimetry
-            needs_other_campaign = quantity == "speed_of_sound" and settings.cell.calibration
-            if (
-                f"fit_{quantity}" in steps
-                and not needs_other_campaign
-                and (getattr(settings.fits, quantity) != Fit() or is_calorimetric)
-            ):
-                result(f"fits/{quantity}.nc")
-    return faults
+            result(name)
+    findings = (finding for dataset in results.values() for finding in findings_of(dataset))
+    return faults, [finding for finding in dict.fromkeys(findings) if finding.level == "warning"]
 
 
 def thermogram_faults(campaign: Campaign) -> Faults:
@@ -87,12 +95,22 @@ def waveform_faults(campaign: Campaign) -> Faults:
     if settings is None:
         return faults
     records = read_records(campaign)
-    for file, excluded in zip(records.files, records.conditions.excluded, strict=True):
+    files = list(compress(records.listing.files, ~records.conditions.excluded))
+    _require_some(campaign.document.file("ultrasound.records"), files)
+    for file in tracked(files, "records read"):
         with faults.collect():
-            if excluded:
-                continue
             time = file.read().time
             if any(stop <= time[0] or start >= time[-1] for start, stop in settings.gates or ()):
                 cause = f"a gate lies outside a record, which runs from {time[0] * 1e6:.4g} to {time[-1] * 1e6:.4g} us"
                 raise campaign.document.fault("ultrasound.gates", cause, "Give the gates on the files' time axis")
     return faults
+
+
+def _require_some(listing: Path, files: list[RecordFile]) -> None:
+    """A folder left out of every name is one fault, not thousands."""
+    if len(files) < FEWEST_FOR_ONE_FAULT or any(Path(file.path).exists() for file in files):
+        return
+    first = Path(files[0].path)
+    found = min(listing.parent.rglob(glob.escape(first.name)), default=None)
+    remedy = "Give each name relative to this list" + (f", as in {found.relative_to(listing.parent)}" if found else "")
+    raise InputError(listing, None, f"none of its {len(files)} files exists, such as {first.name}", remedy)

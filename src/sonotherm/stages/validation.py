@@ -6,9 +6,9 @@ from sonotherm.project.plan import calibration_campaign, is_calibration
 from sonotherm.quantities import MEASURANDS
 from sonotherm.stages.comparison import read_literature
 from sonotherm.stages.piston_points import piston_points
+from sonotherm.stages.record_list import read_records
 from sonotherm.stages.sweep_points import read_sweep
 from sonotherm.stages.table_points import table_points
-from sonotherm.stages.timing import read_records
 
 
 def table_faults(campaign: Campaign) -> Faults:

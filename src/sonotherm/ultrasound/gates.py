@@ -73,7 +73,7 @@ def _choose(pulses: Pulses, eligible: Array) -> tuple[Array, Array]:
     on_beat = np.abs(beats - np.rint(beats)) * beat <= slack
     precedes = np.abs(pulses.middle[row] - start - (np.rint(beats) - 1) * beat) <= slack
     is_rival[row, column] = ~(on_beat & precedes & (heights[row] > RIVAL * heights[row, column, None])).any(axis=1)
-    return gates, is_rival.any(axis=1)
+    return gates, np.asarray(is_rival.any(axis=1))
 
 
 def _gate(echo: Pulses, pulses: Pulses, reach: Array) -> Array:

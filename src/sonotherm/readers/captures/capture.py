@@ -13,6 +13,7 @@ FEWEST_SAMPLES = 16
 MOST_SAMPLES = 50_000_000  # of one shot
 MOST_VALUES = 250_000_000  # of one stack
 MOST_BYTES = 2 * 2**30  # of a binary file, packed or unpacked
+LARGEST_NUMBER = 1e100  # in a file; beyond it, squares and sums could overflow
 EXPORT_AGAIN = "Export the record again"
 
 

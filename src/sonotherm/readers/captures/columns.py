@@ -18,7 +18,6 @@ from sonotherm.readers.time_base import uniform_time_base
 from sonotherm.units import NUMBER
 
 MOST_HEADER_LINES = 300
-PLAIN_HEADINGS = (b"time [s],signal [V]\n", b"time [s],signal [V]\r\n")
 _SECONDS = re.compile(r"[mµμunp]?s|sec|(?:milli|micro|nano)?seconds?", re.IGNORECASE)
 _COUNTERS = ("", "index", "sample", "n", "i")
 
@@ -30,21 +29,6 @@ class Layout(NamedTuple):
     above: list[Row]
     numbers: list[int]  # of the lines with samples
     width: int
-
-
-def read_plain(path: Path, data: bytes) -> Capture | None:
-    """A short cut for flawless files under PLAIN_HEADINGS. None leaves the file to `read_text_columns`."""
-    try:
-        rows = data.decode("ascii").rstrip().split("\n")[1:]
-        if len(rows) < FEWEST_SAMPLES:
-            return None
-        times, signal = values = np.loadtxt(rows, delimiter=",", comments=None, ndmin=2).T
-        if not np.abs(values).max() < 1e100:
-            return None
-        start, interval = uniform_time_base(times, path)
-    except ValueError:
-        return None
-    return Capture("named columns", signal, interval, start, "V", ("signal",))
 
 
 def read_text_columns(path: Path, lines: Sequence[str], channel: str, sample_rate: float | None) -> Capture:

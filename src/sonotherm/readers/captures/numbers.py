@@ -7,7 +7,7 @@ import numpy as np
 
 from sonotherm.arrays import Array
 from sonotherm.errors import InputError
-from sonotherm.readers.captures.capture import EXPORT_AGAIN, FEWEST_SAMPLES
+from sonotherm.readers.captures.capture import EXPORT_AGAIN, FEWEST_SAMPLES, LARGEST_NUMBER
 from sonotherm.readers.table import split
 
 BLANKS = " "  # the delimiter that stands for any run of white space
@@ -54,7 +54,7 @@ def read_columns(
     try:
         mark = None if delimiter == BLANKS else delimiter
         values = np.loadtxt(rows, delimiter=mark, usecols=columns, quotechar='"', comments=None, ndmin=2)
-        if len(values) == len(rows) and np.all(np.abs(values) < 1e100):
+        if len(values) == len(rows) and np.all(np.abs(values) < LARGEST_NUMBER):
             return values.T
     except ValueError:
         pass

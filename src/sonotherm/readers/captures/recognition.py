@@ -9,7 +9,8 @@ from pathlib import Path
 from sonotherm.errors import InputError
 from sonotherm.readers.captures import containers, labview, vendors
 from sonotherm.readers.captures.capture import MOST_BYTES, Capture, require_within
-from sonotherm.readers.captures.columns import PLAIN_HEADINGS, read_plain, read_text_columns
+from sonotherm.readers.captures.columns import read_text_columns
+from sonotherm.readers.captures.plain import PLAIN_HEADINGS, read_plain
 from sonotherm.readers.captures.stacks import read_stack
 from sonotherm.readers.captures.tektronix import read_five_columns
 from sonotherm.readers.text import read_bytes, read_lines
@@ -35,8 +36,8 @@ def read_capture(path: Path, channel: str, sample_rate: float | None) -> Capture
         head = read_bytes(path)  # which names the cause
         size = len(head)
     require_within(path, size, MOST_BYTES, "bytes")
-    if head.startswith(PLAIN_HEADINGS):
-        if capture := read_plain(path, read_bytes(path)):
+    if PLAIN_HEADINGS.match(head):
+        if capture := read_plain(path, read_bytes(path), channel):
             return capture
     elif _is_binary(head):
         try:

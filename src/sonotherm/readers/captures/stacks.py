@@ -13,6 +13,7 @@ from sonotherm.arrays import Array
 from sonotherm.errors import InputError
 from sonotherm.readers.captures.capture import (
     FEWEST_SAMPLES,
+    LARGEST_NUMBER,
     MOST_VALUES,
     Capture,
     choose_channel,
@@ -55,7 +56,7 @@ def read_stack(path: Path, kind: str, contents: Contents, channel: str, sample_r
     if near:
         clock = next((c for c in near if variables[c].data.size in values.shape), near[0])
         times = _values(path, clock, variables[clock]).astype(float)
-        if times.ndim != 1 or len(times) not in values.shape or not np.all(np.abs(times) < 1e100):
+        if times.ndim != 1 or len(times) not in values.shape or not np.all(np.abs(times) < LARGEST_NUMBER):
             cause = f"these are not finite times for each sample of '{name}', whose shape is {values.shape}"
             raise InputError(path, clock, cause, "Save one time for each sample")
         capture = capture._replace(values=values if values.shape[-1] == len(times) else values.T)
