@@ -2,7 +2,6 @@ import shutil
 
 import numpy as np
 import pytest
-from CoolProp.CoolProp import PropsSI
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
@@ -12,18 +11,16 @@ import simulate_fish_oil as oil
 import sonotherm as so
 from projects import assert_follows_cf, evaluate, states, write_campaign, write_csv
 from reference_data import REPOSITORY, reference_file
+from samples import coolprop
 from sonotherm.calorimetry.heat_capacity import find_transitions
 
 EXAMPLE = REPOSITORY / "raw" / "fish_oil"
+ATMOSPHERE = 101325.0
 SETTINGS = {"runs": "runs.csv", "reference": "n-Dodecane"}
 
 
-def fluid(key, name, t, p=101325.0):
-    return PropsSI(key, "P", p, "T", t, name)
-
-
 def weighed(name, mass):
-    return lambda t: mass * fluid("C", name, t)
+    return lambda t: mass * coolprop("C", name, ATMOSPHERE, t)
 
 
 def campaign(tmp_path, runs, stop=365.0, **sections):
@@ -45,8 +42,7 @@ TOLUENE = ("sample", 0.101325, 0.86, weighed("Toluene", 0.86e-3))
 
 
 def test_the_example_recovers_the_papers_equation_and_budget(tmp_path):
-    oil.write_campaign(tmp_path / "made")
-    assert (tmp_path / "made/campaign.yaml").read_text() == (EXAMPLE / "campaign.yaml").read_text()
+    assert (EXAMPLE / "campaign.yaml").read_text(encoding="utf-8") == oil.CAMPAIGN
     assert sum(file.stat().st_size for file in EXAMPLE.rglob("*.csv")) < 3e6
     result = evaluate(shutil.copytree(EXAMPLE, tmp_path / "raw/fish_oil"), present=True)
     grid, points = result["properties"], result["points/heat_capacity"]
@@ -73,7 +69,7 @@ def test_liquids_against_dodecane(tmp_path, name, grams):
     samples = [("sample", 0.101325, m, weighed(name, m * 1e-3)) for m in grams * np.linspace(0.9, 1.1, 5)]
     result = evaluate(campaign(tmp_path, [EMPTY] * 5 + [DODECANE] * 5 + samples))
     for found in (result["points/heat_capacity"], result["properties"].squeeze()):
-        error = found.heat_capacity.values - fluid("C", name, found.temperature.values)
+        error = found.heat_capacity.values - coolprop("C", name, ATMOSPHERE, found.temperature.values)
         covered = np.mean(np.abs(error) <= found.expanded_u_heat_capacity.values)
         print(name, np.abs(error / found.heat_capacity.values).max(), covered)
         assert np.abs(error / found.heat_capacity.values).max() < 5e-3
@@ -94,7 +90,7 @@ def test_delay_of_a_first_order_lag_in_closed_form(delay, rate, seed):
 
 def test_the_chain_under_pressure_keeps_its_sources_shared_and_feeds_the_acoustic_method(tmp_path):
     def full(name, p):
-        return lambda t: 1e-6 * fluid("D", name, t, p * 1e6) * fluid("C", name, t, p * 1e6)
+        return lambda t: 1e-6 * coolprop("D", name, p * 1e6, t) * coolprop("C", name, p * 1e6, t)
 
     runs = [
         EMPTY,
@@ -113,12 +109,12 @@ def test_the_chain_under_pressure_keeps_its_sources_shared_and_feeds_the_acousti
         "p [MPa],T [K],rho [kg/m3],c [m/s]",
         p,
         t,
-        *(fluid(key, "Toluene", t, p * 1e6) for key in "DA"),
+        *(coolprop(key, "Toluene", p * 1e6, t) for key in "DA"),
     )
     result = evaluate(folder)
     grid = result["properties"].stack(node=("temperature", "pressure"))
     assert grid.heat_capacity.values == approx(
-        fluid("C", "Toluene", grid.temperature.values, grid.pressure.values), rel=6e-3
+        coolprop("C", "Toluene", grid.pressure.values, grid.temperature.values), rel=6e-3
     )
     budget = so.read_budget(grid, "heat_capacity")
     assert (budget["heat capacity of the reference"] / grid.heat_capacity).values == approx(0.01, rel=1e-3)
@@ -190,7 +186,7 @@ def test_a_melting_peak_is_flagged(tmp_path, at, latent):
     used = points.isel(point=points.used.values == 1)
     assert "flagged 'transition'" in result.said("warning")
     assert used.sizes["point"] > 6
-    assert used.heat_capacity.values == approx(fluid("C", "Toluene", used.temperature.values), rel=0.015)
+    assert used.heat_capacity.values == approx(coolprop("C", "Toluene", ATMOSPHERE, used.temperature.values), rel=0.015)
 
 
 def dsc_run(capacity, program, rng):
@@ -228,7 +224,9 @@ def test_three_run_dsc(tmp_path, program):
     write_csv(folder / "runs.csv", "file,role,mass [mg]", fillings, fillings, ["", 12, 20])
     points = evaluate(folder)["points/heat_capacity"]
     assert points.used.all() and points.sizes["point"] >= 4
-    assert points.heat_capacity.values == approx(fluid("C", "Toluene", points.temperature.values), rel=5e-3)
+    assert points.heat_capacity.values == approx(
+        coolprop("C", "Toluene", ATMOSPHERE, points.temperature.values), rel=5e-3
+    )
 
 
 def test_fpex0_files_give_their_published_heat_capacity():

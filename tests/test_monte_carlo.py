@@ -1,4 +1,3 @@
-import json
 import math
 import tracemalloc
 
@@ -7,12 +6,6 @@ import pytest
 from pytest import approx
 
 import sonotherm as so
-from reference_data import reference_file
-
-
-@pytest.fixture
-def gum():
-    return json.loads(reference_file("strd/gum_examples.json").read_text())
 
 
 def inputs_of(example):

@@ -2,16 +2,16 @@
 
 import numpy as np
 import pytest
-from CoolProp.CoolProp import PropsSI
 from pytest import approx
 
 import bursts
 import sonotherm as so
 from projects import evaluate, states, write_campaign, write_csv
+from samples import coolprop, write_piston_campaign
 
 
 def speed(p, t):
-    return PropsSI("A", "P", p * 1e6, "T", t, "Toluene")
+    return coolprop("A", "Toluene", p * 1e6, t)
 
 
 def noise(count, size=2e-5):
@@ -88,16 +88,8 @@ def test_automatic_gates_are_right_or_flagged(pulses):
 
 
 def piston(tmp_path, p, t, offset):
-    settings = {
-        "readings": "piston.csv",
-        "ambient_density": "ambient.csv",
-        "bore": "20 mm",
-        "initial_volume": f"{10 * np.pi} cm3",
-    }
-    folder = write_campaign(tmp_path, piston=settings)
-    write_csv(folder / "piston.csv", "p [MPa],T [K],travel [mm]", p, t, 9 * np.log((p + 120) / 120.1) + offset)
-    write_csv(folder / "ambient.csv", "T [K],density [kg/m3]", [290, 300], [1010, 1000])
-    return evaluate(folder)
+    travel, amount = 9 * np.log((p + 120) / 120.1) + offset, {"initial_volume": f"{10 * np.pi} cm3"}
+    return evaluate(write_piston_campaign(tmp_path, p, t, travel, {290: 1010, 300: 1000}, amount))
 
 
 @pytest.mark.parametrize(("offset", "warns"), [(0, False), (2, True), (-0.71, True)])

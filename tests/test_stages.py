@@ -14,6 +14,7 @@ from projects import (
     write_records,
     write_tables,
 )
+from samples import write_piston_campaign
 
 TABLES = {"speed_of_sound": {"file": "c.csv", "u": "0.1 %"}, "density": {"file": "rho.csv", "u": "0.05 %"}}
 ULTRASOUND = {"records": "records.csv", "gates": [["3 us", "6 us"], ["12 us", "25 us"]]}
@@ -158,11 +159,7 @@ def test_changing_path_and_a_record_that_starts_late(tmp_path, ultrasound):
 
 
 def piston_campaign(tmp_path, readings, **piston):
-    settings = {"readings": "piston.csv", "ambient_density": "ambient.csv", "bore": "20 mm"} | piston
-    folder = write_campaign(tmp_path, piston=settings)
-    write_csv(folder / "piston.csv", "p [MPa],T [K],travel [mm]", [0.101325, 200.101325], [305, 305], readings)
-    write_csv(folder / "ambient.csv", "T [K],density [kg/m3]", [300, 310], [1010, 990])
-    return folder
+    return write_piston_campaign(tmp_path, [0.101325, 200.101325], [305, 305], readings, {300: 1010, 310: 990}, piston)
 
 
 @pytest.mark.parametrize("amount", [{"initial_volume": f"{10 * np.pi} cm3"}, {"mass": f"{10 * np.pi} g"}])

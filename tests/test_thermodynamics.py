@@ -3,13 +3,13 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
-from CoolProp.CoolProp import PropsSI
 from pytest import approx
 
 import simulate_camelina as paper
 import sonotherm as so
 from projects import assert_follows_cf, evaluate, states, write_campaign, write_csv
 from reference_data import REPOSITORY, reference_file
+from samples import coolprop
 
 LIMITS = {
     "density": 2e-4,
@@ -18,11 +18,6 @@ LIMITS = {
     "thermal_expansion": 0.02,
     "nonlinearity_parameter": 0.02,
 }
-
-
-def coolprop(key, fluid, p, t):
-    p, t = np.broadcast_arrays(p, t)
-    return PropsSI(key, "P", p.ravel(), "T", t.ravel(), fluid).reshape(p.shape)
 
 
 def exact_properties(fluid, p, t):

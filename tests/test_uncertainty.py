@@ -1,4 +1,3 @@
-import json
 import math
 
 import GTC
@@ -9,12 +8,6 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import sonotherm as so
-from reference_data import reference_file
-
-
-@pytest.fixture
-def gum():
-    return json.loads(reference_file("strd/gum_examples.json").read_text())
 
 
 def test_gum_h1_end_gauge(gum):
