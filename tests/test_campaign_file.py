@@ -99,3 +99,5 @@ def test_an_included_section_has_its_own_paths_and_lines(load, tmp_path):
 def test_schema_and_reference_page_are_current():
     for path, text in generated_files(REPOSITORY).items():
         assert path.read_text(encoding="utf-8") == text, "run: make schemas"
+        headings = [line for line in text.splitlines() if line.startswith("## ")]
+        assert len(set(headings)) == len(headings), f"the introduction of {path.name} repeats a generated section"
