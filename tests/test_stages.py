@@ -15,6 +15,8 @@ from projects import (
     write_tables,
 )
 from samples import write_piston_campaign
+from sonotherm.stages.points import measure_points
+from sonotherm.storage.uncertain import Coverage
 
 TABLES = {"speed_of_sound": {"file": "c.csv", "u": "0.1 %"}, "density": {"file": "rho.csv", "u": "0.05 %"}}
 ULTRASOUND = {"records": "records.csv", "gates": [["3 us", "6 us"], ["12 us", "25 us"]]}
@@ -181,6 +183,28 @@ def test_piston_density_in_closed_form(tmp_path, amount):
 def test_impossible_travel_is_refused(tmp_path, travel, message):
     with pytest.raises(so.InputError, match=message):
         evaluate(piston_campaign(tmp_path, travel, mass="30 g"))
+
+
+def density_points(folder):
+    return measure_points(so.load_campaign(folder), "density", {}, Coverage())
+
+
+def two_readings(tmp_path, piston, t=305, ambient=None, **sections):
+    ambient, piston = ambient or {300: 1010, 310: 990}, {"initial_volume": "30 cm3"} | piston
+    return write_piston_campaign(tmp_path, [0.101325, 200], [t, t], [0, 10], ambient, piston, **sections)
+
+
+@pytest.mark.parametrize(
+    ("piston", "sections", "warns"),
+    [
+        ({}, {"sensors": {"temperature": {"u": "1 mK", "u_random": "1 mK"}}}, True),
+        ({"ambient_density": {"file": "ambient.csv", "u_random": "0.1 %"}}, {}, True),
+        ({}, {"tables": {"density": {"file": "ambient.csv", "pressure": "1 atm", "u": "0.1 %"}}}, True),
+        ({"travel": {"u": "0.1 %"}}, {"sensors": {"temperature": {"u": "1 mK"}}}, False),
+    ],
+)
+def test_only_the_measurements_own_uncertainty_counts_as_systematic(tmp_path, piston, sections, warns):
+    assert ("No systematic" in density_points(two_readings(tmp_path, piston, **sections)).findings) == warns
 
 
 def test_results_that_are_no_longer_called_for_are_removed(tmp_path):

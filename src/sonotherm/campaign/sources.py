@@ -34,6 +34,8 @@ _NAMES = {
     "calibration.per_100_MPa": "IAPWS-95 under pressure",
     "sample.bridgman_delta": "Bridgman factor",
 }
+# These act without any statement about the measurement itself. The diffraction model has a default.
+_INCIDENTAL = "sensors.pressure", "sensors.temperature", "cell.diffraction.model"
 
 
 def source_name(key: str) -> str:
@@ -55,7 +57,7 @@ class Sources:
         base = estimates if of is None else np.asarray(of)
         shared, pointwise = {}, {}
         if (common := statement.common) and common.size:
-            source, loadings = self._correlated.get(key, (_common_source(key, statement), np.ones(1)))
+            source, loadings = self._common(key)
             divisor = HALF_WIDTH_IN_U[_distribution(statement)] if statement.half_width else statement.k or 1.0
             shared[source] = np.multiply.outer(loadings, _absolute(common, base) / divisor)
         if statement.u_random and statement.u_random.size:
@@ -77,6 +79,21 @@ class Sources:
         """A note for those of these inputs that are present but have no uncertainty."""
         exact = [key for key in keys if key in self._statements and not self._statements[key].is_stated]
         return [note(f"No uncertainty is stated for {', '.join(exact)}: it counts as zero.")] if exact else []
+
+    def has_systematic(self, values: Uncertain) -> bool:
+        """Whether a common error of the measurement itself, not just of its p and T, acts on the values."""
+        common = {key: self._common(key)[0] for key, statement in self._statements.items() if statement.common}
+        incidental = set(common.values()) - {source for key, source in common.items() if key not in _INCIDENTAL}
+        # Random errors become shared on their way through a spline or a fit, and keep their name.
+        return any(
+            source.evaluation == "B" and "random" not in source.name and np.nan_to_num(columns).any()
+            for source, columns in values.shared.items()
+            if source not in incidental
+        )
+
+    def _common(self, key: str) -> tuple[Source, Array]:
+        """A key's common source, and the key's share of each of its columns."""
+        return self._correlated.get(key, (_common_source(key, self._statements[key]), np.ones(1)))
 
     def _correlate(self, document: Document, settings: Settings) -> dict[str, tuple[Source, Array]]:
         """Each group of correlated inputs becomes one source, with a column for each member."""

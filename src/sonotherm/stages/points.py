@@ -31,19 +31,9 @@ def measure_points(
     campaign: Campaign, quantity: str, earlier: Mapping[str, xr.Dataset], coverage: Coverage
 ) -> xr.Dataset:
     """`earlier` holds the results that the quantity rests on, by name."""
-    settings, measurand = campaign.settings, MEASURANDS[quantity]
-    parts = []
-    if quantity == "speed_of_sound" and "points/time_of_flight" in earlier:
-        parts.append(sound_points(campaign, earlier))
-    if quantity == "heat_capacity" and settings.calorimetry:
-        density = earlier.get("fits/density")
-        surface = read_surface(density) if density is not None and is_fitted(density) else None
-        parts.append(calorimetry_points(campaign, earlier["points/calorimetry"], surface))
-    if quantity == "density" and settings.piston:
-        parts.append(piston_points(campaign))
-    if getattr(settings.tables, quantity):
-        parts.append(table_points(campaign, quantity))
-    points = join(parts)
+    measurand = MEASURANDS[quantity]
+    parts = _parts(campaign, quantity, earlier)
+    points = join(list(parts.values()))
     excluded, findings = _excluded(campaign, measurand, points)
     used = ~excluded & (points.quality == 0) & np.isfinite(points.values.value)
     if (blank := ~excluded & (points.quality == 0) & ~used).any():
@@ -53,13 +43,7 @@ def measure_points(
 
     referred = refer_to_stated(points.pressure, points.temperature, points.values, used & ~off_isotherm)
     findings += campaign.sources.unstated("sensors.pressure", "sensors.temperature")
-    if all(source.evaluation == "A" for source in points.values.shared):
-        findings.append(
-            warning(
-                f"No systematic uncertainty (u) is stated for the {measurand.label}. What is left averages down in "
-                "the fit, so the results look more certain than they are."
-            )
-        )
+    findings += _without_systematic(campaign, measurand, parts)
     for name in referred.omitted:
         if name == "pressure" and points.pressure.u.max() < NEGLIGIBLE_PRESSURE:
             continue
@@ -88,6 +72,35 @@ def measure_points(
     dataset["jump"] = flag("point", off_isotherm, "off its isotherm", "smooth", "jump")
     dataset["used"] = flag("point", used, "taken into the fit", "left_out", "used")
     return dataset.assign_attrs(title=f"measured {measurand.label}", findings=dump_findings(points.findings + findings))
+
+
+def _parts(campaign: Campaign, quantity: str, earlier: Mapping[str, xr.Dataset]) -> dict[str, Points]:
+    """By the section of the campaign file that each comes from."""
+    settings, parts = campaign.settings, {}
+    if quantity == "speed_of_sound" and "points/time_of_flight" in earlier:
+        parts["ultrasound"] = sound_points(campaign, earlier)
+    if quantity == "heat_capacity" and settings.calorimetry:
+        density = earlier.get("fits/density")
+        surface = read_surface(density) if density is not None and is_fitted(density) else None
+        parts["calorimetry"] = calorimetry_points(campaign, earlier["points/calorimetry"], surface)
+    if quantity == "density" and settings.piston:
+        parts["piston"] = piston_points(campaign)
+    if getattr(settings.tables, quantity):
+        parts["tables"] = table_points(campaign, quantity)
+    return parts
+
+
+def _without_systematic(campaign: Campaign, measurand: Measurand, parts: Mapping[str, Points]) -> list[Finding]:
+    """Each part is judged alone: the uncertainty of a table says nothing about the cell."""
+    return [
+        warning(
+            f"No systematic uncertainty (u) is stated for the {measurand.label}"
+            + f" from {section}" * (len(parts) > 1)
+            + ". What is left averages down in the fit, so the results look more certain than they are."
+        )
+        for section, part in parts.items()
+        if np.isfinite(part.values.value).any() and not campaign.sources.has_systematic(part.values)
+    ]
 
 
 def _excluded(campaign: Campaign, measurand: Measurand, points: Points) -> tuple[Array, list[Finding]]:
