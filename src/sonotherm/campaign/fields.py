@@ -68,7 +68,7 @@ class Uncertainty(Section):
     distribution: Distribution | None = None
     """By default rectangular for `half_width`, and otherwise normal."""
     u_random: Amount | None = None
-    """Standard uncertainty, independent from point to point."""
+    """Standard uncertainty, independent from point to point. For readings only: not for a *value* or a mass."""
     dof: float | None = Field(default=None, gt=0)
     """Degrees of freedom of the common uncertainty, or of `u_random` if that stands alone."""
 
@@ -108,7 +108,17 @@ class Uncertainty(Section):
         return bool(self.common or self.u_random)
 
 
-class Stated(Uncertainty):
+class SingleUncertainty(Uncertainty):
+    """The uncertainty of one physical value. Drawn anew at each point, it would wrongly average down."""
+
+    @model_validator(mode="after")
+    def _not_random(self) -> Self:
+        if self.u_random:
+            raise ValueError("this is one value, so its error does not vary from point to point. Use u, not u_random.")
+        return self
+
+
+class Stated(SingleUncertainty):
     """A value, alone or with its uncertainty."""
 
     shorthand = "value"
@@ -156,7 +166,7 @@ class VolumeUncertainty(Uncertainty):
     unit = "m3"
 
 
-class MassUncertainty(Uncertainty):
+class MassUncertainty(SingleUncertainty):
     unit = "kg"
 
 

@@ -27,13 +27,6 @@ class Sample(Section):
     bridgman_delta: fields.Factor | None = None
     """The factor δ in Bridgman's thermal conductivity. It has no default, since it differs severalfold."""
 
-    @field_validator("molar_mass", "bridgman_delta")
-    @classmethod
-    def _one_value(cls, stated: fields.Stated | None) -> fields.Stated | None:
-        if stated and stated.u_random:
-            raise ValueError("a constant of the sample does not vary from point to point. Use u.")
-        return stated
-
 
 class Sensors(Section):
     pressure: fields.PressureUncertainty = fields.PressureUncertainty()
