@@ -12,6 +12,7 @@ import simulate_water_calibration as cell
 import sonotherm as so
 from projects import assert_follows_cf, evaluate, write_campaign, write_csv
 from reference_data import REPOSITORY
+from sonotherm.stages.sweep_points import read_sweep
 
 # Recomputed from Kuo's Eq. 20 for τ = 1e-7 s, E = 0.1135 and v₀ = 1500 m/s.
 FREQUENCY, VELOCITY, ABSORPTION = [0.5e6, 2e6, 18e6], [1508.211, 1552.798, 1582.259], [33.451, 209.088, 319.853]
@@ -189,3 +190,44 @@ def test_a_water_run_must_fit_the_cell(tmp_path):
     write_csv(folder / "r.csv", "file,p [MPa],T [K]", ["oil.csv"], [0.1], [293.15])
     with pytest.raises(so.InputError, match=r"but the path is 25\.6 mm"):
         evaluate(folder)
+
+
+SOLID = [{"p": {"from": "50 MPa"}, "reason": "solid"}]
+
+
+def echo_campaign(project, pressures, timing=None, model=None, **sections):
+    folder = write_campaign(
+        project,
+        cell={"path_length": "25.6 mm", "time_of_flight": timing or {}},
+        ultrasound={"records": "r.csv"},
+        absorption={"echoes": {"reflection_loss": "3.098 dB"}} | (model or {}),
+        **sections,
+    )
+    names = [f"{number}.csv" for number in range(len(pressures))]
+    cell.write_record(
+        folder / "0.csv", cell.simulate_record(1450, 0.0256, np.random.default_rng(0), absorption=1500e-15)
+    )
+    for name in names[1:]:
+        shutil.copy(folder / "0.csv", folder / name)
+    write_csv(folder / "r.csv", "file,p [MPa],T [K]", names, pressures, [293.15] * len(names))
+    return folder
+
+
+def test_excluded_ranges_apply_to_echoes(tmp_path):
+    points = evaluate(echo_campaign(tmp_path, [0.1, 80], exclude=SOLID))["points/absorption"]
+    assert points.pressure.values == approx(1e5)
+    assert "(solid) leaves out 1 absorption record: 1.csv" in points.findings
+
+
+def test_excluded_ranges_apply_to_a_sweep(tmp_path):
+    def read(*pressures):
+        folder = write_campaign(tmp_path, absorption={"records": "s.csv"}, exclude=SOLID)
+        header = "file,p [MPa],T [K],f [MHz],distance [mm]"
+        write_csv(folder / "s.csv", header, ["a.csv", "b.csv"], pressures, [300] * 2, [5] * 2, [10, 20])
+        return read_sweep(so.load_campaign(folder))
+
+    sweep = read(80, 0.1)
+    assert [file.path.name for file in sweep.files] == ["b.csv"] and sweep.distance == approx([0.02])
+    assert "(solid) leaves out 1 absorption record: a.csv" in sweep.findings[0].text
+    with pytest.raises(so.InputError, match="exclude: this leaves no record"):
+        read(80, 80)

@@ -157,7 +157,7 @@ class Exclusion(Section):
     T: TemperatureSpan | None = None
     """A range, or one value for an isotherm."""
     quantity: str | None = None
-    """Only the points of this quantity; by default those of all."""
+    """Only the points of this quantity; by default those of all, and the records of `absorption`."""
     reason: str = ""
     """Shown in the report."""
 

@@ -9,16 +9,17 @@ from sonotherm.absorption.broadband import Spectra, echo_spectra
 from sonotherm.arrays import Array
 from sonotherm.campaign.absorption_schema import WaterRun
 from sonotherm.campaign.load import Campaign
-from sonotherm.findings import first_few, note, warning
+from sonotherm.findings import Finding, first_few, note, warning
 from sonotherm.flags import describe
 from sonotherm.measurements.diffraction import DECIBEL
 from sonotherm.properties.formulas import classical_absorption
 from sonotherm.readers.waveform import Waveform
 from sonotherm.stages.cell import acoustic_path, diffraction, timed_records
+from sonotherm.stages.exclusions import kept_for_absorption
 from sonotherm.stages.inputs import sensor_readings
 from sonotherm.stages.record_files import RecordFile
-from sonotherm.stages.record_list import read_records
 from sonotherm.stages.sweep_points import NOISE, Spectrum
+from sonotherm.stages.timing import read_records
 from sonotherm.thermodynamics.fluid import Fluid
 from sonotherm.ultrasound.delay import time_of_flight
 from sonotherm.ultrasound.quality import Quality
@@ -39,14 +40,20 @@ def _spectra(waveform: Waveform, record: xr.Dataset, frequency: Array | None = N
     return found._replace(ratio=found.ratio * np.sign(record["correlation"].item()))
 
 
+def _usable_records(campaign: Campaign, delays: xr.Dataset) -> tuple[xr.Dataset, list[Finding]]:
+    """Each with its `row` among all records."""
+    records = timed_records(campaign, delays.assign(row=("record", range(delays.sizes["record"])))).records
+    kept, findings = kept_for_absorption(
+        campaign, records["pressure"].values, records["temperature"].values, records["file"].values.tolist()
+    )
+    return records.isel(record=kept & (records["quality"].values == 0) & (records["excluded"].values == 0)), findings
+
+
 def broadband_points(campaign: Campaign, earlier: Mapping[str, xr.Dataset]) -> Spectrum:
     assert campaign.settings.absorption and campaign.settings.absorption.echoes
     water, sources = campaign.settings.absorption.echoes.water, campaign.sources
-    files = read_records(campaign).listing.files
-    records = timed_records(
-        campaign, earlier["points/time_of_flight"].assign(row=("record", range(len(files))))
-    ).records
-    records = records.isel(record=(records["quality"].values == 0) & (records["excluded"].values == 0))
+    files = read_records(campaign).files
+    records, left_out = _usable_records(campaign, earlier["points/time_of_flight"])
     columns = [np.empty((5, 0))]
     for row in range(records.sizes["record"]):
         record = records.isel(record=row)
@@ -98,7 +105,7 @@ def broadband_points(campaign: Campaign, earlier: Mapping[str, xr.Dataset]) -> S
     if not campaign.settings.cell.diffraction:
         findings.append(note("The absorption is not corrected for diffraction; see cell.diffraction."))
     quality = (Quality.WEAK * ~has_value).astype(np.int16)
-    return Spectrum(p, t, frequency, absorption.masked(has_value), velocity, quality, findings)
+    return Spectrum(p, t, frequency, absorption.masked(has_value), velocity, quality, left_out + findings)
 
 
 def _reflection_in_water(

@@ -14,7 +14,7 @@ from sonotherm.flags import flag_mask_attributes
 from sonotherm.measurements.points import Points, join
 from sonotherm.quantities import MEASURANDS, PRESSURE, TEMPERATURE, Measurand
 from sonotherm.stages.calorimetry_points import calorimetry_points
-from sonotherm.stages.exclusions import covers, exclusions_of
+from sonotherm.stages.exclusions import excluded_ranges
 from sonotherm.stages.piston_points import piston_points
 from sonotherm.stages.screening import implausible, off_the_surface
 from sonotherm.stages.sound_points import sound_points
@@ -104,18 +104,10 @@ def _without_systematic(campaign: Campaign, measurand: Measurand, parts: Mapping
 
 
 def _excluded(campaign: Campaign, measurand: Measurand, points: Points) -> tuple[Array, list[Finding]]:
-    excluded, findings = points.excluded.copy(), []
-    if excluded.any():
-        count = counted(excluded.sum(), f"{measurand.label} point")
-        findings.append(note(f"The exclude column leaves out {count}: {points.named(excluded)}."))
-    for number, exclusion in exclusions_of(campaign.settings, measurand.name):
-        hit = covers(exclusion, points.pressure.value, points.temperature.value)
-        excluded |= hit
-        name = f"exclude[{number}]" + (f" ({exclusion.reason})" if exclusion.reason else "")
-        if hit.any():
-            findings.append(
-                note(f"{name} leaves out {counted(hit.sum(), f'{measurand.label} point')}: {points.named(hit)}.")
-            )
-        else:
-            findings.append(warning(f"{name} matches no {measurand.label} point."))
-    return excluded, findings
+    noun, state = f"{measurand.label} point", (points.pressure.value, points.temperature.value)
+    in_range, findings = excluded_ranges(campaign.settings, measurand.name, noun, *state, points.origin)
+    if (listed := points.excluded).any():
+        findings.insert(
+            0, note(f"The exclude column leaves out {counted(listed.sum(), noun)}: {points.named(listed)}.")
+        )
+    return listed | in_range, findings

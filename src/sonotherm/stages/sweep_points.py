@@ -1,6 +1,7 @@
 """Absorption and phase velocity from records at several distances."""
 
 from dataclasses import replace
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from sonotherm.measurements.diffraction import DECIBEL, diffraction_factor
 from sonotherm.readers.conditions import Conditions, require_all
 from sonotherm.readers.records import FILE_COLUMN, read_record_list
 from sonotherm.readers.table import Column, Table
+from sonotherm.stages.exclusions import kept_for_absorption
 from sonotherm.stages.inputs import placed_rows, unread_columns
 from sonotherm.stages.record_files import RecordFile, listed_records, reading_warnings, unmatched_files
 from sonotherm.ultrasound.quality import Quality
@@ -52,6 +54,12 @@ class Spectrum(NamedTuple):
 def read_sweep(campaign: Campaign) -> Sweep:
     listing = read_record_list(campaign.document.file("absorption.records"))
     table, conditions, findings = placed_rows(listing)
+    kept, left_out = kept_for_absorption(campaign, *conditions[:2], table.texts(FILE_COLUMN))
+    table, conditions = (
+        replace(table, rows=list(compress(table.rows, kept))),
+        Conditions(*(x[kept] for x in conditions)),
+    )
+    findings += left_out
     frequency, distance = (
         np.array(table.numbers(c)) for c in (Column(("f", "frequency"), "Hz"), Column(("distance", "d"), "m"))
     )
