@@ -146,6 +146,19 @@ def test_tables_of_delay_times_with_a_weighed_ambient_run(tmp_path):
     assert evaluate(folder)["points/heat_capacity"].heat_capacity.values == approx([*ambient, *ambient / 1.1 * 33 / 30])
 
 
+def test_the_references_table_honours_exclude_and_names_unread_columns(tmp_path):
+    folder = write_campaign(tmp_path, calorimetry={"runs": "runs.csv", "reference": {"file": "known.csv"}})
+    for name, delay in (("e", 10), ("r", 30), ("s", 40)):
+        write_csv(folder / name, "T [degC],delay [s]", [50], [delay])
+    (folder / "known.csv").write_text(
+        "T [degC],cp [J/(kg K)],u [%],exclude\n0,2000,1,\n50,2900,1,misprint\n100,2400,1,\n"
+    )
+    (folder / "runs.csv").write_text("file,role,mass [g]\ne,empty,\nr,reference,1\ns,sample,1\n")
+    result = evaluate(folder)
+    assert result["points/heat_capacity"].heat_capacity.item() == approx(2200 * 30 / 20)
+    assert "known.csv: not used: u [%]" in result.said("warning") and "known.csv:3" in result.said("note")
+
+
 def test_a_missing_empty_run_is_an_error(tmp_path):
     with pytest.raises(so.InputError, match=r"calorimetry\.runs: there is no empty run"):
         evaluate(campaign(tmp_path, [DODECANE, TOLUENE]))

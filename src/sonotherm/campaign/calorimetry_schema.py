@@ -16,7 +16,8 @@ class Reference(Section):
     name: str | None = None
     """A CoolProp fluid, or `sapphire`. `reference: n-Dodecane` means this."""
     file: str | None = None
-    """In place of `name`: a table of `T` and `heat_capacity`, and for a full cell `density`."""
+    """In place of `name`: a table of `T` and `heat_capacity`, and for a full cell `density`; optionally `exclude`.
+    Its uncertainties go under the keys below."""
     is_sample: bool = False
     """The reference runs are of the sample itself, so they have its density."""
     heat_capacity: RelativeUncertainty = RelativeUncertainty()

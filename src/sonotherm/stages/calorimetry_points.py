@@ -155,6 +155,7 @@ def calorimetry_points(campaign: Campaign, runs: xr.Dataset, sample_density: Sur
     points = join(parts)
     findings = [
         note(f"The calorimeter's reference is {meter.material.description}."),
+        *meter.material.findings,
         *meter.findings,
         *_flag_findings(points),
     ]

@@ -1,6 +1,7 @@
 """The heat capacity and density of a calorimeter's reference."""
 
 from collections.abc import Callable
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -8,10 +9,12 @@ import numpy as np
 from sonotherm.arrays import Array
 from sonotherm.calorimetry.heat_capacity import sapphire_heat_capacity
 from sonotherm.campaign.load import Campaign
-from sonotherm.readers.conditions import TEMPERATURE_COLUMN, read_temperatures, require_all
+from sonotherm.findings import Finding, first_few, note
+from sonotherm.readers.conditions import TEMPERATURE_COLUMN, read_exclusions, read_temperatures, require_all
 from sonotherm.readers.table import read_table
 from sonotherm.stages.fluids import named_fluid
-from sonotherm.stages.table_points import value_column
+from sonotherm.stages.inputs import table_origins, unread_columns
+from sonotherm.stages.value_tables import value_column
 from sonotherm.thermodynamics.fluid import PHASES
 
 OfState = Callable[[Array, Array], Array]  # NaN where unknown
@@ -21,6 +24,7 @@ class ReferenceMaterial(NamedTuple):
     description: str
     heat_capacity: OfState
     density: OfState
+    findings: tuple[Finding, ...] = ()
 
 
 def _unknown(pressure: Array, temperature: Array) -> Array:
@@ -52,18 +56,25 @@ def _from_table(campaign: Campaign) -> ReferenceMaterial:
     table = read_table(
         campaign.document.file("calorimetry.reference"), [TEMPERATURE_COLUMN, value_column("heat_capacity")]
     )
-    known_at = read_temperatures(table)
+    kept = ~read_exclusions(table)
+    known_at = read_temperatures(table)[kept]
     order = np.argsort(known_at)
-    if len(np.unique(known_at)) < max(2, len(known_at)) or np.isnan(known_at).any():
+    if len(np.unique(known_at)) < max(2, len(known_at)):
         raise table.fault(
-            table.header, "the table needs two or more rows, each at a temperature of its own", "Correct it"
+            table.header,
+            "the table needs two or more rows that are not excluded, each at a temperature of its own",
+            "Correct it",
         )
 
     def interpolated(quantity: str) -> OfState:
-        values = np.array(table.numbers(value_column(quantity)))
-        require_all(table, values > 0, "the value is not positive", "Correct it")
-        curve = PchipInterpolator(known_at[order], values[order])
+        values = np.array(table.numbers(value_column(quantity), may_be_blank=True))
+        require_all(table, (values > 0) | ~kept, "the value is blank or not positive", "Correct or exclude it")
+        curve = PchipInterpolator(known_at[order], values[kept][order])
         return lambda _, t: np.where(np.abs(t - t.clip(known_at.min(), known_at.max())) < 0.5, curve(t), np.nan)
 
     density = interpolated("density") if table.find(value_column("density")) else _unknown
-    return ReferenceMaterial(table.path.name, interpolated("heat_capacity"), density)
+    heat_capacity = interpolated("heat_capacity")
+    findings = unread_columns(table)
+    if left_out := list(compress(table_origins(table), ~kept)):
+        findings.append(note(f"The exclude column leaves out of the calorimeter's reference: {first_few(left_out)}."))
+    return ReferenceMaterial(table.path.name, heat_capacity, density, tuple(findings))
