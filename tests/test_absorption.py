@@ -231,3 +231,12 @@ def test_excluded_ranges_apply_to_a_sweep(tmp_path):
     assert "(solid) leaves out 1 absorption record: a.csv" in sweep.findings[0].text
     with pytest.raises(so.InputError, match="exclude: this leaves no record"):
         read(80, 80)
+
+
+@pytest.mark.parametrize("records", [1, 4])
+def test_a_records_timing_error_averages_down_over_records_only(tmp_path, records):
+    model = {"model": "maxwell", "relaxations": 1}
+    result = evaluate(echo_campaign(tmp_path, [0.1] * records, {"u_random": "5 ns"}, model))
+    budget = so.read_budget(result["fits/relaxation"], "low_frequency_speed")
+    (timing,) = (u.item() for name, u in budget.items() if name.startswith("time of flight, random"))
+    assert timing == approx(1450**2 / 0.0256 * 5e-9 / np.sqrt(records), rel=0.02)

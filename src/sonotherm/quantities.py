@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from sonotherm.constants import MEGAPASCAL
+
 
 @dataclass(frozen=True)
 class Quantity:
@@ -91,3 +93,8 @@ MEASURANDS = {
         ),
     )
 }
+
+
+def state_label(pressure: float, temperature: float) -> str:
+    """A state in Pa and K, as messages name it."""
+    return f"{pressure / MEGAPASCAL:.4g} MPa, {temperature:.2f} K"

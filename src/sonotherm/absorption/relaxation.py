@@ -11,10 +11,10 @@ from sonotherm.absorption.maxwell import maxwell_wave
 from sonotherm.arrays import Array
 from sonotherm.fits.least_squares import FitRefused
 from sonotherm.fits.nonlinear import fit_nonlinear
-from sonotherm.uncertainty.core import Uncertain, as_uncertain, concatenate
+from sonotherm.uncertainty.core import Groups, Uncertain, as_uncertain, concatenate
 from sonotherm.uncertainty.propagation import propagate
 
-MOST_RELAXATIONS = 3
+MOST_CHOSEN = 3  # relaxations, where the information criterion decides
 STRONG_EVIDENCE = 6.0  # by which a further relaxation must lower the Bayesian information criterion
 # Relative errors that weigh absorption against velocity where the points state none.
 USUAL_ERRORS = 1e-2, 1e-4
@@ -34,8 +34,13 @@ def fit_relaxation(
     phase_velocity: Uncertain | ArrayLike,
     relaxations: int | None = None,
     label: str = "relaxation",
+    *,
+    groups: Groups | None = None,
 ) -> Relaxation:
-    """With `relaxations` left out, the Bayesian information criterion chooses up to three. Raises FitRefused."""
+    """With `relaxations` left out, the Bayesian information criterion chooses up to three. Raises FitRefused.
+
+    groups: random sources that are drawn once for each record, with the number of each point's record.
+    """
     f, measured = np.asarray(frequency, dtype=float), [as_uncertain(absorption), as_uncertain(phase_velocity)]
     if len(np.unique(f)) < 2:
         raise FitRefused("one frequency cannot show a relaxation", "Measure at more")
@@ -47,17 +52,17 @@ def fit_relaxation(
         ]
     )
     values = propagate(np.divide, concatenate(measured), scales)
+    of_both = {source: np.tile(group, 2) for source, group in (groups or {}).items()}
 
     def model(parameters: Array) -> Array:
         speed, times, strengths = _split(np.exp(parameters))
         return np.concatenate(maxwell_wave(f, speed, times, strengths)) / scales
 
     fits, criteria, refusal = {}, {}, None
-    for count in [relaxations] if relaxations else range(1, MOST_RELAXATIONS + 1):
+    for count in [relaxations] if relaxations else range(1, MOST_CHOSEN + 1):
         try:
-            fits[count] = fit_nonlinear(
-                model, _start(f, measured[0].value, measured[1].value, scales, count), values, label, least_size=1.0
-            )
+            start = _start(f, measured[0].value, measured[1].value, scales, count)
+            fits[count] = fit_nonlinear(model, start, values, label, least_size=1.0, groups=of_both)
         except FitRefused as reason:
             refusal = refusal or reason
             continue

@@ -8,6 +8,8 @@ from sonotherm.campaign import fields
 from sonotherm.campaign.fields import Pressure, RelativeUncertainty, Section, Temperature
 from sonotherm.constants import ATMOSPHERE
 
+MOST_RELAXATIONS = 4  # that can be asked for
+
 
 class Diffraction(Section):
     shorthand = "transducer_radius"
@@ -58,7 +60,7 @@ class Absorption(Section):
     """Corrects `records`. `echoes` take `cell.diffraction`."""
     model: Literal["maxwell"] | None = None
     """Fits relaxations at each state."""
-    relaxations: int | None = Field(default=None, ge=1, le=4)
+    relaxations: int | None = Field(default=None, ge=1, le=MOST_RELAXATIONS)
     """Their number. By default the Bayesian information criterion chooses up to three."""
     shear_viscosity: fields.Viscosity | None = None
     """For Stokes's absorption and the volume viscosity, at a single state. By default from the fitted surface."""

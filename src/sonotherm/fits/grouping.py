@@ -5,15 +5,9 @@ from scipy.special import fdtri
 
 from sonotherm.arrays import Array
 from sonotherm.fits.levels import isobars, isotherms, level_means, states
-from sonotherm.uncertainty.core import Source, condensed
+from sonotherm.uncertainty.core import Source, condensed, group_sums
 
 SIGNIFICANCE = 1e-3
-
-
-def group_sums(values: Array, group: Array) -> Array:
-    sums = np.zeros((group.max() + 1, *values.shape[1:]))
-    np.add.at(sums, group, values)
-    return sums
 
 
 def group_offsets(

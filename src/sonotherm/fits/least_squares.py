@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sonotherm.arrays import Array
-from sonotherm.uncertainty.core import Source, Uncertain, as_uncertain
+from sonotherm.uncertainty.core import Groups, Source, Uncertain, as_uncertain
 
 SCATTER = "scatter"
 
@@ -27,14 +27,21 @@ class LinearFit:
     dof: int
 
 
-def fit_linear(design: ArrayLike, values: Uncertain | ArrayLike, label: str, use: Array | None = None) -> LinearFit:
+def fit_linear(
+    design: ArrayLike,
+    values: Uncertain | ArrayLike,
+    label: str,
+    use: Array | None = None,
+    *,
+    groups: Groups | None = None,
+) -> LinearFit:
     """Fits `design @ coefficients` to the values where `use` is true.
 
     Weights come from the random uncertainties alone. Shared sources pass through the solution column by
     column, so they do not average down. Scatter that the random uncertainties do not explain becomes a
     type A source of the size that makes χ² equal to its degrees of freedom; with no random uncertainties
     this is ordinary least squares. `label` names the sources that arise here: independent fits need
-    different labels.
+    different labels. `groups` names random sources that are drawn once for each group of points.
     """
     y, whole = as_uncertain(values), np.asarray(design, dtype=float)
     use = np.ones(len(whole), dtype=bool) if use is None else use
@@ -66,7 +73,7 @@ def fit_linear(design: ArrayLike, values: Uncertain | ArrayLike, label: str, use
         pointwise[Source(SCATTER, dof, evaluation="A")] = np.full(len(whole), np.sqrt(excess))
     sensitivity = np.zeros((terms, len(whole)))
     sensitivity[:, use] = solver
-    spread = Uncertain(y.value, y.shared, pointwise).transform(sensitivity, label=f"{label} fit")
+    spread = Uncertain(y.value, y.shared, pointwise).transform(sensitivity, label=f"{label} fit", groups=groups)
     return LinearFit(Uncertain(solution, spread.shared), float(np.sqrt(excess)), chi_squared, dof)
 
 

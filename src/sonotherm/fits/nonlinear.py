@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from sonotherm.arrays import Array
 from sonotherm.fits.least_squares import FitRefused, LinearFit, fit_linear, weights_of
-from sonotherm.uncertainty.core import Uncertain, as_uncertain
+from sonotherm.uncertainty.core import Groups, Uncertain, as_uncertain
 
 RELATIVE_STEP = 6e-6  # the cube root of the rounding error, as suits central differences
 MOST_EVALUATIONS = 400
@@ -51,6 +51,7 @@ def fit_nonlinear(
     use: Array | None = None,
     *,
     least_size: float | None = None,
+    groups: Groups | None = None,
 ) -> LinearFit:
     """Fits `model(parameters)`, which returns a value for each used point. See `fit_linear` for the rest.
 
@@ -67,7 +68,7 @@ def fit_nonlinear(
         parameters = solve(model, parameters, y.value[use], weights, sizes)
         design[use], residuals[use] = jacobian(model, parameters, sizes), y.value[use] - model(parameters)
         # At the solution the linearised problem has the same uncertainties, and its own solution is zero.
-        fit = fit_linear(design, replace(y, value=residuals), label, use)
+        fit = fit_linear(design, replace(y, value=residuals), label, use, groups=groups)
         previous, weights = weights, weights_of(variance + fit.scatter**2)
         if np.allclose(weights, previous, rtol=1e-4):
             break

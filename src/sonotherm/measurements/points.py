@@ -1,13 +1,16 @@
-"""Measured points of one quantity."""
+"""Measured points: of one quantity, or of a spectrum."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from sonotherm.arrays import Array
 from sonotherm.findings import Finding, first_few
-from sonotherm.uncertainty.core import Uncertain, concatenate
+from sonotherm.uncertainty.core import Source, Uncertain, concatenate
+
+WAVEFORM_NOISE = Source("waveform noise", evaluation="A")
 
 
 @dataclass(frozen=True)
@@ -34,3 +37,16 @@ def join(parts: Sequence[Points]) -> Points:
         np.concatenate([part.quality for part in parts]),
         [finding for part in parts for finding in part.findings],
     )
+
+
+class Spectrum(NamedTuple):
+    """Points of absorption and phase velocity."""
+
+    pressure: Array
+    temperature: Array
+    frequency: Array
+    absorption: Uncertain
+    phase_velocity: Uncertain
+    quality: Array
+    findings: list[Finding]
+    record: Array | None = None  # the number of each point's record, if one gives several

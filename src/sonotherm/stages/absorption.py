@@ -43,4 +43,10 @@ def measure_absorption(campaign: Campaign, earlier: Mapping[str, xr.Dataset], co
         found.quality,
         flag_mask_attributes(Quality, "reasons to distrust the point; 0 is good"),
     )
+    if found.record is not None:
+        meaning = {
+            "long_name": "index of the point's record in time_of_flight.nc",
+            "comment": "The points of one record share every random error but the waveform noise.",
+        }
+        dataset["record_of_point"] = "point", found.record.astype(np.int32), meaning
     return dataset.assign_attrs(title="absorption and phase velocity", findings=dump_findings(findings))

@@ -12,13 +12,13 @@ from sonotherm.campaign.load import Campaign
 from sonotherm.findings import Finding, first_few, note, warning
 from sonotherm.flags import describe
 from sonotherm.measurements.diffraction import DECIBEL
+from sonotherm.measurements.points import WAVEFORM_NOISE, Spectrum
 from sonotherm.properties.formulas import classical_absorption
 from sonotherm.readers.waveform import Waveform
 from sonotherm.stages.cell import acoustic_path, diffraction, timed_records
 from sonotherm.stages.exclusions import kept_for_absorption
 from sonotherm.stages.inputs import sensor_readings
 from sonotherm.stages.record_files import RecordFile
-from sonotherm.stages.sweep_points import NOISE, Spectrum
 from sonotherm.stages.timing import read_records
 from sonotherm.thermodynamics.fluid import Fluid
 from sonotherm.ultrasound.delay import time_of_flight
@@ -88,7 +88,7 @@ def broadband_points(campaign: Campaign, earlier: Mapping[str, xr.Dataset]) -> S
         findings += sources.unstated("absorption.echoes.reflection_loss")
     absorption = propagate(
         lambda level, loss, spread, path: (spread - level - DECIBEL * loss) / path,
-        Uncertain(level, pointwise={NOISE: noise}),
+        Uncertain(level, pointwise={WAVEFORM_NOISE: noise}),
         reflection,
         spread,
         path,
@@ -98,14 +98,16 @@ def broadband_points(campaign: Campaign, earlier: Mapping[str, xr.Dataset]) -> S
         path,
         delay,
         lead,
-        Uncertain(0 * noise, pointwise={NOISE: noise}),
+        Uncertain(0 * noise, pointwise={WAVEFORM_NOISE: noise}),
     )
     if silent := np.delete(records["file"].values, rows.astype(int)).tolist():
         findings.append(warning(f"The echoes' spectra are too weak for an absorption in {first_few(silent)}."))
     if not campaign.settings.cell.diffraction:
         findings.append(note("The absorption is not corrected for diffraction; see cell.diffraction."))
     quality = (Quality.WEAK * ~has_value).astype(np.int16)
-    return Spectrum(p, t, frequency, absorption.masked(has_value), velocity, quality, left_out + findings)
+    return Spectrum(
+        p, t, frequency, absorption.masked(has_value), velocity, quality, left_out + findings, of_point["row"].values
+    )
 
 
 def _reflection_in_water(

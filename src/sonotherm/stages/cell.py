@@ -11,14 +11,14 @@ from sonotherm.arrays import Array
 from sonotherm.campaign.load import Campaign
 from sonotherm.findings import Finding, note, warning
 from sonotherm.measurements.diffraction import diffraction_between
+from sonotherm.measurements.points import WAVEFORM_NOISE
 from sonotherm.measurements.sound import path_length
 from sonotherm.stages.inputs import sensor_readings, unplaced
 from sonotherm.storage.netcdf import findings_of
 from sonotherm.storage.uncertain import read_uncertain
-from sonotherm.uncertainty.core import Source, Uncertain
+from sonotherm.uncertainty.core import Uncertain
 from sonotherm.uncertainty.propagation import propagate
 
-WAVEFORM_NOISE = Source("waveform noise", evaluation="A")
 PATH_KEYS = "path_length", "thermal_expansion", "linear_compressibility"
 CALIBRATED_REACH = 0.25  # of the calibrated range, beyond its ends
 

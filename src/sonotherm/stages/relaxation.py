@@ -1,28 +1,35 @@
 """Relaxations at each state, and the comparison with Stokes's absorption."""
 
-from collections.abc import Mapping
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from sonotherm.absorption.maxwell import volume_viscosity
-from sonotherm.absorption.relaxation import MOST_RELAXATIONS, Relaxation, fit_relaxation
+from sonotherm.absorption.relaxation import Relaxation, fit_relaxation
 from sonotherm.arrays import Array
+from sonotherm.campaign.absorption_schema import MOST_RELAXATIONS
 from sonotherm.campaign.load import Campaign
 from sonotherm.findings import Finding, dump_findings, first_few, note, warning
 from sonotherm.fits.least_squares import FitRefused
 from sonotherm.fits.levels import level_means, states
+from sonotherm.measurements.points import WAVEFORM_NOISE
 from sonotherm.properties.formulas import classical_absorption
-from sonotherm.quantities import PRESSURE, RELAXATION_QUANTITIES, TEMPERATURE
+from sonotherm.quantities import PRESSURE, RELAXATION_QUANTITIES, TEMPERATURE, state_label
 from sonotherm.storage.netcdf import attributes, flag
 from sonotherm.storage.surface import is_fitted, read_surface
 from sonotherm.storage.uncertain import Coverage, Entry, read_uncertain, uncertain_dataset
-from sonotherm.uncertainty.core import Uncertain, concatenate
+from sonotherm.uncertainty.core import Groups, Uncertain, concatenate
 from sonotherm.uncertainty.propagation import propagate, propagate_jointly
 
 BAND_REACH = 3.0  # how far outside the band a relaxation frequency may lie and still count as seen
 LARGEST_RELATIVE_U = 0.25
 NOTABLE_CHI_SQUARED = 9.0
+
+Fits = dict[int, Relaxation]  # by the number of the state
 
 
 def evaluate_relaxation(campaign: Campaign, earlier: Mapping[str, xr.Dataset], coverage: Coverage) -> xr.Dataset:
@@ -31,69 +38,22 @@ def evaluate_relaxation(campaign: Campaign, earlier: Mapping[str, xr.Dataset], c
     absorption, velocity = (read_uncertain(points, name) for name in ("absorption", "phase_velocity"))
     frequency, state = points["frequency"].values, states(points["pressure"].values, points["temperature"].values)
     p, t = (level_means(points[name].values, state) for name in ("pressure", "temperature"))
-    density, viscosity = (
-        _at_states(campaign, earlier, key, name, p, t)
-        for key, name in (("density",) * 2, ("shear_viscosity", "viscosity"))
-    )
+    density = _at_states(campaign, earlier, "density", "density", p, t)
+    viscosity = _at_states(campaign, earlier, "shear_viscosity", "viscosity", p, t)
 
-    fits, findings = dict[int, Relaxation](), list[Finding]()
-    determined = np.zeros(len(p), dtype=bool)
-    troubles: dict[str, list[str]] = {}
-    for number in range(len(p)) if settings.model else ():
-        rows, where = (
-            (state == number) & (points["quality"].values == 0),
-            f"{p[number] / 1e6:.4g} MPa, {t[number]:.2f} K",
-        )
-        try:
-            fit = fit_relaxation(
-                frequency[rows],
-                absorption.subset(rows),
-                velocity.subset(rows),
-                settings.relaxations,
-                f"relaxation, {where}",
-            )
-        except FitRefused as refusal:
-            troubles.setdefault(f"The band cannot determine a relaxation ({refusal.cause})", []).append(where)
-            continue
-        fits[number], determined[number] = fit, _is_determined(fit, frequency[rows])
-        if not determined[number]:
-            troubles.setdefault(
-                "The band cannot determine the relaxation times and strengths, which are withheld: measure "
-                "nearer to 1/(2πτ)",
-                [],
-            ).append(where)
-        if fit.chi_squared > NOTABLE_CHI_SQUARED:
-            troubles.setdefault(
-                "The points miss Maxwell's model by over three times their random uncertainty", []
-            ).append(where)
-    findings += [
-        warning(f"{trouble}. This is so at {first_few(places, 4, '; ')}.") for trouble, places in troubles.items()
-    ]
-
+    places = list(map(state_label, p, t)) if settings.model else []
+    fits, determined, findings = _fit_states(points, absorption, velocity, state, places, settings.relaxations)
     most = max((len(fit.relaxation_time.value) for fit in fits.values()), default=1)
-    nothing = Uncertain(np.full(most, np.nan))
-
-    def by_state(values: Mapping[int, Uncertain], width: int) -> Uncertain:
-        rows = [
-            concatenate([values[n].reshaped((-1,)) if n in values else nothing, nothing]).subset(np.arange(width))
-            for n in range(len(p))
-        ]
-        return concatenate(rows).reshaped((len(p), width))
-
     parameters = {
-        name: by_state({n: getattr(fit, name) for n, fit in fits.items() if determined[n]}, most)
+        name: _by_state({n: getattr(fit, name) for n, fit in determined.items()}, (len(p), most))
         for name in ("relaxation_time", "relaxation_strength")
     }
-    of_state = {
-        "low_frequency_speed": by_state({n: fit.low_frequency_speed for n, fit in fits.items()}, 1).reshaped((len(p),))
-    }
+    of_state = {"low_frequency_speed": _by_state({n: fit.low_frequency_speed for n, fit in fits.items()}, p.shape)}
     of_point = {}
     if density is not None and viscosity is not None:
-        moduli = by_state(
-            {n: propagate_jointly(_viscous_term, *fit[:3]) for n, fit in fits.items() if determined[n]}, 1
-        ).reshaped((len(p),))
+        terms = _by_state({n: propagate_jointly(_viscous_term, *fit[:3]) for n, fit in determined.items()}, p.shape)
         of_state["volume_viscosity"] = propagate(
-            lambda term, rho, eta: rho * term - 4 / 3 * eta, moduli, density, viscosity
+            lambda term, rho, eta: rho * term - 4 / 3 * eta, terms, density, viscosity
         )
         rho, eta = density[state], viscosity[state]
         of_point["stokes_absorption"] = propagate(
@@ -109,31 +69,89 @@ def evaluate_relaxation(campaign: Campaign, earlier: Mapping[str, xr.Dataset], c
             )
         )
 
-    groups = {"relaxation": parameters, "state": of_state, "point": of_point}
-    dims = {"relaxation": ["state", "relaxation"], "state": ["state"], "point": ["point"]}
     entries = {
-        name: Entry(x, attributes(RELAXATION_QUANTITIES[name]), dims=dims[kind])
-        for kind, group in groups.items()
+        name: Entry(x, attributes(RELAXATION_QUANTITIES[name]), dims=dims)
+        for dims, group in ((["state", "relaxation"], parameters), (["state"], of_state), (["point"], of_point))
         for name, x in group.items()
     }
-    counts = np.array([len(fits[n].relaxation_time.value) if n in fits else 0 for n in range(len(p))], dtype=np.int32)
-    criteria = [
-        [fits[n].criteria.get(k + 1, np.nan) if n in fits else np.nan for k in range(MOST_RELAXATIONS + 1)]
-        for n in range(len(p))
-    ]
     dataset = uncertain_dataset(entries, [], coverage).assign(
         pressure=("state", p, attributes(PRESSURE)),
         temperature=("state", t, attributes(TEMPERATURE)),
         state_of_point=("point", state.astype(np.int32), {"long_name": "index of each point's state"}),
-        relaxations=("state", counts, {"long_name": "number of relaxations", "units": "1"}),
-        determined=flag("state", determined, "the band determines the relaxations", "no", "yes"),
-        criterion=(
-            ("state", "candidate"),
-            np.array(criteria),
-            {"long_name": "Bayesian information criterion for 1, 2, ... relaxations", "units": "1"},
-        ),
+        **_choice_variables(fits, determined, len(p)),
     )
     return dataset.assign_attrs(title="relaxations", findings=dump_findings(findings))
+
+
+def _fit_states(
+    points: xr.Dataset,
+    absorption: Uncertain,
+    velocity: Uncertain,
+    state: Array,
+    places: list[str],
+    relaxations: int | None,
+) -> tuple[Fits, Fits, list[Finding]]:
+    """All fits, and those whose relaxations the band determines."""
+    fits: Fits = {}
+    determined: Fits = {}
+    troubles: dict[str, list[str]] = defaultdict(list)
+    for number, place in enumerate(places):
+        rows = (state == number) & (points["quality"].values == 0)
+        frequency, measured = points["frequency"].values[rows], (absorption.subset(rows), velocity.subset(rows))
+        groups = _drawn_by_record(points, rows, measured)
+        try:
+            fit = fits[number] = fit_relaxation(
+                frequency, *measured, relaxations, f"relaxation, {place}", groups=groups
+            )
+        except FitRefused as refusal:
+            troubles[f"The band cannot determine a relaxation ({refusal.cause})"].append(place)
+            continue
+        if _is_determined(fit, frequency):
+            determined[number] = fit
+        else:
+            troubles[
+                "The band cannot determine the relaxation times and strengths, which are withheld: measure "
+                "nearer to 1/(2πτ)"
+            ].append(place)
+        if fit.chi_squared > NOTABLE_CHI_SQUARED:
+            troubles["The points miss Maxwell's model by over three times their random uncertainty"].append(place)
+    findings = [warning(f"{trouble}. This is so at {first_few(at, 4, '; ')}.") for trouble, at in troubles.items()]
+    return fits, determined, findings
+
+
+def _drawn_by_record(points: xr.Dataset, rows: Array, measured: Iterable[Uncertain]) -> Groups:
+    """A record has one error of timing, of p and of T for all its frequencies. Only its noise differs among them."""
+    if "record_of_point" not in points:
+        return {}
+    record = np.unique(points["record_of_point"].values[rows], return_inverse=True)[1]
+    return {source: record for x in measured for source in x.pointwise if source != WAVEFORM_NOISE}
+
+
+def _by_state(values: Mapping[int, Uncertain], shape: tuple[int, ...]) -> Uncertain:
+    """With the states along the first axis; NaN where a state has fewer values, or none."""
+    width = math.prod(shape[1:])
+    nothing = Uncertain(np.full(width, np.nan))
+    rows = [
+        concatenate([values.get(n, nothing).reshaped((-1,)), nothing]).subset(np.arange(width)) for n in range(shape[0])
+    ]
+    return concatenate(rows).reshaped(shape)
+
+
+def _choice_variables(fits: Fits, determined: Fits, count: int) -> dict[str, Any]:
+    relaxations, criteria = np.zeros(count, dtype=np.int32), np.full((count, MOST_RELAXATIONS), np.nan)
+    for number, fit in fits.items():
+        relaxations[number] = len(fit.relaxation_time.value)
+        criteria[number] = [fit.criteria.get(k + 1, np.nan) for k in range(MOST_RELAXATIONS)]
+    is_determined = np.array([number in determined for number in range(count)])
+    return {
+        "relaxations": ("state", relaxations, {"long_name": "number of relaxations", "units": "1"}),
+        "determined": flag("state", is_determined, "the band determines the relaxations", "no", "yes"),
+        "criterion": (
+            ("state", "candidate"),
+            criteria,
+            {"long_name": "Bayesian information criterion for 1, 2, ... relaxations", "units": "1"},
+        ),
+    }
 
 
 def _viscous_term(speed: Array, times: Array, strengths: Array) -> Array:

@@ -15,6 +15,7 @@ from sonotherm.fits.least_squares import fit_linear
 from sonotherm.fits.levels import level_means, states
 from sonotherm.flags import describe
 from sonotherm.measurements.diffraction import DECIBEL, diffraction_factor
+from sonotherm.measurements.points import WAVEFORM_NOISE, Spectrum
 from sonotherm.readers.conditions import Conditions, require_all
 from sonotherm.readers.records import FILE_COLUMN, read_record_list
 from sonotherm.readers.table import Column, Table
@@ -22,10 +23,9 @@ from sonotherm.stages.exclusions import kept_for_absorption
 from sonotherm.stages.inputs import placed_rows, unread_columns
 from sonotherm.stages.record_files import RecordFile, listed_records, reading_warnings, unmatched_files
 from sonotherm.ultrasound.quality import Quality
-from sonotherm.uncertainty.core import Source, Uncertain
+from sonotherm.uncertainty.core import Uncertain
 from sonotherm.uncertainty.propagation import propagate
 
-NOISE = Source("waveform noise", evaluation="A")
 NOTABLE_REFLECTION = 0.01  # of the direct pulse
 
 
@@ -36,18 +36,6 @@ class Sweep(NamedTuple):
     frequency: Array
     distance: Array
     gain: Array
-    findings: list[Finding]
-
-
-class Spectrum(NamedTuple):
-    """Points of absorption and phase velocity."""
-
-    pressure: Array
-    temperature: Array
-    frequency: Array
-    absorption: Uncertain
-    phase_velocity: Uncertain
-    quality: Array
     findings: list[Finding]
 
 
@@ -132,7 +120,7 @@ def sweep_points(campaign: Campaign) -> Spectrum:
     # Each reading is referred to its nominal distance, so that the fits have exact abscissae.
     distance, omega = sources.readings("absorption.distance", nominal), 2 * np.pi * frequency
     spread, lead = (_diffraction(campaign, nominal, rough_speed / frequency, part) for part in ("real", "imag"))
-    heights = Uncertain(np.log(np.abs(components)), pointwise={NOISE: noise})
+    heights = Uncertain(np.log(np.abs(components)), pointwise={WAVEFORM_NOISE: noise})
     loss = propagate(
         lambda height, gain, spread, d: DECIBEL * gain + spread - height - rough_absorption * (d - nominal),
         heights,
@@ -142,7 +130,7 @@ def sweep_points(campaign: Campaign) -> Spectrum:
     )
     delay = propagate(
         lambda delay, lead, d: delay + lead / omega - (d - nominal) / rough_speed,
-        Uncertain(delays, pointwise={NOISE: noise / omega}),
+        Uncertain(delays, pointwise={WAVEFORM_NOISE: noise / omega}),
         lead,
         distance,
     )

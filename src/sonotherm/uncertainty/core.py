@@ -24,6 +24,9 @@ class Source:
     evaluation: Literal["A", "B"] = "B"
 
 
+Groups = Mapping[Source, Array]  # the number of each element's group
+
+
 @dataclass(frozen=True, eq=False)
 class Uncertain:
     """Estimates with their signed response to one standard deviation of each source.
@@ -121,16 +124,19 @@ class Uncertain:
             {s: np.where(keep, response, np.nan) for s, response in self.pointwise.items()},
         )
 
-    def transform(self, matrix: Array, *, label: str | None = None) -> "Uncertain":
+    def transform(self, matrix: Array, *, label: str | None = None, groups: Groups | None = None) -> "Uncertain":
         """`matrix @ self` for a vector. Elements whose column of `matrix` is zero may be NaN.
 
         Pointwise errors become shared by the results. With `label` they are condensed to as many columns
         as there are results and renamed, since they can then no longer be matched with the points'.
+        A pointwise source in `groups` is drawn once for each group, not for each element.
         """
         used = np.any(matrix != 0, axis=0)
         shared = {s: np.where(used, columns, 0.0) @ matrix.T for s, columns in self.shared.items()}
         for source, response in self.pointwise.items():
             columns = (matrix * np.where(used, response, 0.0)).T
+            if groups and source in groups:
+                columns = group_sums(columns, groups[source])
             if label is None:
                 shared[source] = columns
             elif columns.any():
@@ -141,6 +147,12 @@ class Uncertain:
 def as_uncertain(value: "Uncertain | ArrayLike") -> Uncertain:
     """Plain numbers are exact."""
     return value if isinstance(value, Uncertain) else Uncertain(np.asarray(value, dtype=float))
+
+
+def group_sums(values: Array, group: Array) -> Array:
+    sums = np.zeros((group.max() + 1, *values.shape[1:]))
+    np.add.at(sums, group, values)
+    return sums
 
 
 def condensed(columns: Array) -> Array:
