@@ -207,6 +207,12 @@ def test_only_the_measurements_own_uncertainty_counts_as_systematic(tmp_path, pi
     assert ("No systematic" in density_points(two_readings(tmp_path, piston, **sections)).findings) == warns
 
 
+@pytest.mark.parametrize(("t", "u", "warns"), [(300.28, 0.01, True), (300.28, 1, False), (300, 0, False)])
+def test_a_single_ambient_density_away_from_its_temperature(tmp_path, t, u, warns):
+    folder = two_readings(tmp_path, {"ambient_density": {"file": "ambient.csv", "u": f"{u} kg/m3"}}, t, {300: 1000})
+    assert ("used unchanged 0.28 K away" in density_points(folder).findings) == warns
+
+
 def test_results_that_are_no_longer_called_for_are_removed(tmp_path):
     folder = evaluate(tabled(tmp_path)).folder
     (folder / "points" / "mine.txt").write_text("kept")

@@ -26,6 +26,8 @@ from sonotherm.uncertainty.propagation import propagate, propagate_jointly
 TRAVEL_COLUMN = Column(("travel", "displacement"), "m")
 LARGEST_ZERO_ERROR = 1e-3  # of the column's height
 TYPICAL_TAIT_B = 1e8  # Pa; a liquid compresses about linearly in ln(p + this)
+TYPICAL_EXPANSION = 1e-3  # 1/K, of an organic liquid
+NEGLIGIBLE_DENSITY_ERROR = 2e-6  # relative; beyond any densimeter
 CYLINDER_KEYS = tuple(f"piston.cylinder.{key}" for key in ("outer_diameter", "youngs_modulus", "poisson_ratio"))
 
 
@@ -156,8 +158,23 @@ def _ambient_density(
     )
     findings = unread_columns(table)
     if len(averaging) == 1:
-        return known[np.zeros_like(level)], findings
+        offset = np.abs(zeroed_at.value - known_at.mean()).max()
+        return known[np.zeros_like(level)], findings + _uncorrected_offset(table, known, offset)
     # A spline is linear in its values, so splines through unit vectors give the weights.
     weights = CubicSpline(level_means(known_at, known_level), np.eye(len(averaging)))
     on_isotherms = propagate_jointly(lambda rho, t: np.einsum("bk,blk->bl", rho, weights(t)), known, zeroed_at)
     return on_isotherms[level], findings
+
+
+def _uncorrected_offset(table: Table, density: Uncertain, offset: float) -> list[Finding]:
+    """A density at one temperature shows no expansion, so it serves unchanged `offset` kelvins away."""
+    error = TYPICAL_EXPANSION * offset
+    if error <= max(0.5 * density.u[0] / density.value[0], NEGLIGIBLE_DENSITY_ERROR):
+        return []
+    return [
+        warning(
+            f"{table.path.name} has the ambient density at one temperature, and it is used unchanged {offset:.2g} K "
+            f"away. For a typical liquid that is an error of {error * density.value[0]:.2g} kg/m³, which the "
+            "uncertainty leaves out. Add a density at a second temperature."
+        )
+    ]
