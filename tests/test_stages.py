@@ -213,6 +213,11 @@ def test_a_single_ambient_density_away_from_its_temperature(tmp_path, t, u, warn
     assert ("used unchanged 0.28 K away" in density_points(folder).findings) == warns
 
 
+def test_points_say_whether_they_are_tabulated(tmp_path):
+    folder = two_readings(tmp_path, {}, tables={"density": {"file": "ambient.csv", "pressure": "1 atm"}})
+    assert density_points(folder).tabulated.values.tolist() == [0, 0, 1, 1]
+
+
 def test_results_that_are_no_longer_called_for_are_removed(tmp_path):
     folder = evaluate(tabled(tmp_path)).folder
     (folder / "points" / "mine.txt").write_text("kept")

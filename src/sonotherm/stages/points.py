@@ -69,6 +69,8 @@ def measure_points(
         ),
     )
     dataset["excluded"] = flag("point", excluded, "excluded by the user", "kept", "excluded")
+    tabulated = np.concatenate([np.full(len(part.origin), section == "tables") for section, part in parts.items()])
+    dataset["tabulated"] = flag("point", tabulated, "taken from a table of values", "evaluated_here", "tabulated")
     dataset["jump"] = flag("point", off_isotherm, "off its isotherm", "smooth", "jump")
     dataset["used"] = flag("point", used, "taken into the fit", "left_out", "used")
     return dataset.assign_attrs(title=f"measured {measurand.label}", findings=dump_findings(points.findings + findings))
