@@ -218,6 +218,13 @@ def test_points_say_whether_they_are_tabulated(tmp_path):
     assert density_points(folder).tabulated.values.tolist() == [0, 0, 1, 1]
 
 
+@pytest.mark.parametrize("column", ["u", "u_random"])
+def test_dof_applies_to_a_column_of_uncertainties(tmp_path, column):
+    folder = write_campaign(tmp_path, tables={"density": {"file": "rho.csv", "dof": 3}})
+    write_csv(folder / "rho.csv", f"p [MPa],T [K],rho [kg/m3],{column} [%]", [1], [300], [900], [0.1])
+    assert density_points(folder).dof_density.item() == approx(3)
+
+
 def test_results_that_are_no_longer_called_for_are_removed(tmp_path):
     folder = evaluate(tabled(tmp_path)).folder
     (folder / "points" / "mine.txt").write_text("kept")

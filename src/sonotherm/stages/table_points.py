@@ -36,13 +36,20 @@ def table_points(campaign: Campaign, quantity: str) -> Points:
     require_all(table, ~(numbers <= 0) | conditions.excluded, f"the {label} is not positive", "Correct or exclude it")
     findings += mistaken_unit(table, quantity, column, numbers[~conditions.excluded])
 
-    values, in_columns = campaign.sources.readings(key, numbers), False
+    values = campaign.sources.readings(key, numbers)
     if settings.assumed:
         values = _of_unknown_shape(values, conditions)
-    for name in ("u", "u_random"):
-        if (u := _uncertainty_column(table, name, column, numbers * molar_mass)) is not None and (u > 0).any():
-            error = type_b(f"{label} table, column {name}", np.zeros_like(u), u / molar_mass, random=name == "u_random")
-            values, in_columns = propagate(np.add, values, error), True
+    in_columns = {
+        name: u / molar_mass
+        for name in ("u", "u_random")
+        if (u := _uncertainty_column(table, name, column, numbers * molar_mass)) is not None and (u > 0).any()
+    }
+    # As among the keys, dof belongs to the common uncertainty, or to the random one if that stands alone.
+    with_dof = "u" if settings.common or "u" in in_columns else "u_random"
+    for name, u in in_columns.items():
+        dof = settings.dof if settings.dof and name == with_dof else np.inf
+        error = type_b(f"{label} table, column {name}", np.zeros_like(u), u, dof=dof, random=name == "u_random")
+        values = propagate(np.add, values, error)
     if column.si_unit == MOLAR_UNIT and campaign.settings.sample.molar_mass:
         stated = campaign.sources.constant("sample.molar_mass", numbers.shape)
         values = propagate(lambda specific, mass: specific * molar_mass / mass, values, stated)
