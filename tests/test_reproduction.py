@@ -73,6 +73,15 @@ def test_compare_follows_a_grid_that_moves_with_the_thermometer(tmp_path):
     assert shift.percent == approx(-100 * 0.7 * 0.2 / 880.3, rel=0.01)
 
 
+def test_a_rerun_may_add_results_but_not_lose_them_whatever_their_names(old, tmp_path):
+    (points,) = old.rglob("points/density.nc")
+    for name in ("fewer/c/a.nc", "more/c/a.nc", "more/c/only the new.nc"):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(points, tmp_path / name)
+    assert is_reproduced(compare_results(tmp_path / "fewer", tmp_path / "more"))
+    assert not is_reproduced(compare_results(tmp_path / "more", tmp_path / "fewer"))
+
+
 def test_the_archive_describes_itself(old, monkeypatch):
     with zipfile.ZipFile(archive(old, monkeypatch)) as packed:
         names, citation = packed.namelist(), yaml.safe_load(packed.read("CITATION.cff"))

@@ -35,6 +35,7 @@ class Shift(NamedTuple):
 class Remark(NamedTuple):
     campaign: str
     text: str
+    is_addition: bool = False  # a file or variable that only the new results have
 
 
 @dataclass
@@ -79,8 +80,8 @@ def compare_results(old: Path, new: Path) -> Differences:
 
 
 def _compare_campaign(found: Differences, campaign: str, old: Mapping[str, Path], new: Mapping[str, Path]) -> None:
-    remarks = [
-        f"only the {side} results have {first_few(sorted(names), 8)}"
+    found.structure += [
+        Remark(campaign, f"only the {side} results have {first_few(sorted(names), 8)}", is_addition=side == "new")
         for side, names in (("old", old.keys() - new.keys()), ("new", new.keys() - old.keys()))
         if names
     ]
@@ -91,21 +92,28 @@ def _compare_campaign(found: Differences, campaign: str, old: Mapping[str, Path]
             known |= _inputs(dataset)
         if any(dataset.attrs.get("simulated") for dataset in pair):
             found.simulated.add(campaign)
-        remarks += [f"{file}: {remark}" for remark in _compare_file(found, campaign, file, *pair)]
-    found.structure += [Remark(campaign, remark) for remark in remarks]
+        found.structure += _unpaired_variables(campaign, file, *pair)
+        found.structure += [Remark(campaign, f"{file}: {text}") for text in _compare_file(found, campaign, file, *pair)]
     found.inputs += [Remark(campaign, remark) for remark in _changed_inputs(*inputs)]
 
 
-def _compare_file(found: Differences, campaign: str, file: str, old: xr.Dataset, new: xr.Dataset) -> Iterator[str]:
+def _compared_variables(dataset: xr.Dataset) -> list[str]:
     # Coefficients of the scaled variables change with the range of the data alone.
-    mine, theirs = (
-        [str(n) for n in d.data_vars if (f"expanded_u_{n}" in d and n != "coefficient") or n in FLAGS]
-        for d in (old, new)
-    )
-    for side, names in (("old", set(mine) - set(theirs)), ("new", set(theirs) - set(mine))):
-        if names:
-            yield f"only the {side} one has {first_few(sorted(names), 8)}"
-    shared = [name for name in mine if name in theirs and old[name].dims == new[name].dims]
+    return [str(n) for n in dataset.data_vars if (f"expanded_u_{n}" in dataset and n != "coefficient") or n in FLAGS]
+
+
+def _unpaired_variables(campaign: str, file: str, old: xr.Dataset, new: xr.Dataset) -> list[Remark]:
+    mine, theirs = set(_compared_variables(old)), set(_compared_variables(new))
+    return [
+        Remark(campaign, f"{file}: only the {side} one has {first_few(sorted(names), 8)}", is_addition=side == "new")
+        for side, names in (("old", mine - theirs), ("new", theirs - mine))
+        if names
+    ]
+
+
+def _compare_file(found: Differences, campaign: str, file: str, old: xr.Dataset, new: xr.Dataset) -> Iterator[str]:
+    theirs = _compared_variables(new)
+    shared = [name for name in _compared_variables(old) if name in theirs and old[name].dims == new[name].dims]
     if old.attrs.get("description") != new.attrs.get("description"):
         yield f"the surface was a {old.attrs.get('description')}, and is a {new.attrs.get('description')}"
         shared = [name for name in shared if "term" not in old[name].dims]

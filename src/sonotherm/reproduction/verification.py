@@ -44,8 +44,7 @@ def rerun(archive: Path, unpacked: Path, work: Path, cores: str, *, archived_cod
 
 def is_reproduced(found: Differences) -> bool:
     """A later version may give more results, but must give all that were archived."""
-    structure = [remark for remark in found.structure if "only the new" not in remark.text]
-    return not structure and all(map(_is_tolerable, found.shifts))
+    return all(remark.is_addition for remark in found.structure) and all(map(_is_tolerable, found.shifts))
 
 
 def _is_tolerable(shift: Shift) -> bool:
