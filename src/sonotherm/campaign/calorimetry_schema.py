@@ -7,7 +7,7 @@ from pydantic import Field, field_validator, model_validator
 
 from sonotherm.campaign import fields
 from sonotherm.campaign.fields import RelativeUncertainty, Section, Temperature, TemperatureStep
-from sonotherm.estimators.fatty_acids import parse_fatty_acid
+from sonotherm.estimators.structure import parse_fatty_acid
 
 
 class Reference(Section):

@@ -8,8 +8,9 @@ from typing import Any
 from pydantic import ValidationError
 
 from sonotherm.campaign.document import CAMPAIGN_FILE, Document, read_document
+from sonotherm.campaign.grid_schema import Axis
 from sonotherm.campaign.introspection import keys_at
-from sonotherm.campaign.schema import Axis, Settings
+from sonotherm.campaign.schema import Settings
 from sonotherm.campaign.sources import Sources
 from sonotherm.errors import InputError, InputErrors, suggest
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,6 @@ from sonotherm.fits.nonlinear import jacobian
 from sonotherm.fits.polynomial import Axes, Polynomial, TemperatureUnit
 from sonotherm.fits.terms import term_name
 
-ModelName = Literal["polynomial", "cube_polynomial", "log_polynomial", "tait", "vogel"]
 P0 = 0.1  # MPa
 
 

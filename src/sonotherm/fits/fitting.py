@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 from sonotherm.arrays import Array
 from sonotherm.fits.choice import choose_form, scale_of
 from sonotherm.fits.doubt import form_doubt
-from sonotherm.fits.equations import Equation, ModelName
+from sonotherm.fits.equations import Equation
 from sonotherm.fits.grouping import group_offsets
 from sonotherm.fits.least_squares import FitRefused, fit_linear, weights_of
+from sonotherm.fits.names import ModelName
 from sonotherm.fits.nonlinear import fit_nonlinear
 from sonotherm.fits.polynomial import DEFAULT_PRESSURE_OFFSET, Axes, PressureAxis, TemperatureUnit
 from sonotherm.fits.region import Region

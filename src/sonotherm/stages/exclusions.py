@@ -7,7 +7,8 @@ import numpy as np
 
 from sonotherm.arrays import Array
 from sonotherm.campaign.load import Campaign
-from sonotherm.campaign.schema import Exclusion, Settings, Span
+from sonotherm.campaign.range_schema import Exclusion, Span
+from sonotherm.campaign.schema import Settings
 from sonotherm.findings import Finding, counted, first_few, note, warning
 
 # Readings scatter about their set points: "up to 10 degC" must catch an isotherm logged as 10.03 degC.

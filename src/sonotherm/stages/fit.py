@@ -6,8 +6,8 @@ import numpy as np
 import xarray as xr
 
 from sonotherm.arrays import Array
+from sonotherm.campaign.fit_schema import Fit
 from sonotherm.campaign.load import Campaign
-from sonotherm.campaign.schema import Fit
 from sonotherm.findings import Finding, dump_findings, note, warning
 from sonotherm.fits.fitting import fit_surface
 from sonotherm.fits.least_squares import FitRefused, independent_columns

@@ -8,8 +8,8 @@ import numpy as np
 import xarray as xr
 
 from sonotherm.arrays import Array
+from sonotherm.campaign.grid_schema import MonteCarloSettings
 from sonotherm.campaign.load import Campaign
-from sonotherm.campaign.schema import MonteCarloSettings
 from sonotherm.findings import Finding, dump_findings, note
 from sonotherm.flags import flag_mask_attributes
 from sonotherm.properties.checks import Unsound

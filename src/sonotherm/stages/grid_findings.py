@@ -7,8 +7,8 @@ from itertools import combinations
 import numpy as np
 
 from sonotherm.arrays import Array
+from sonotherm.campaign.grid_schema import MonteCarloSettings
 from sonotherm.campaign.load import Campaign
-from sonotherm.campaign.schema import MonteCarloSettings
 from sonotherm.findings import Finding, counted, first_few, note, warning
 from sonotherm.properties.checks import EXPLANATIONS, Unsound
 from sonotherm.properties.table import GRID_QUANTITIES, PROPERTIES, SAMPLE_CONSTANTS, at_best

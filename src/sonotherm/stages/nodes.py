@@ -3,8 +3,8 @@
 import numpy as np
 
 from sonotherm.arrays import Array
+from sonotherm.campaign.grid_schema import MOST_GRID_POINTS, Axis, Grid, PressureAxis
 from sonotherm.campaign.load import MOST_NODES
-from sonotherm.campaign.schema import MOST_GRID_POINTS, Axis, Grid, PressureAxis
 from sonotherm.fits.levels import isobars, isotherms, nominal_temperatures, pressure_tolerance
 
 PRESSURE_INTERVALS = 25  # at least; a round step gives up to 2.5 times as many
