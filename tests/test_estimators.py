@@ -6,16 +6,11 @@ from CoolProp.CoolProp import PropsSI
 from hypothesis import given
 from hypothesis import strategies as st
 
+from sonotherm.errors import EstimatorUnavailable, Refusal
 from sonotherm.estimators import corresponding_states as states
-from sonotherm.estimators.fatty_acids import (
-    METHODS,
-    EstimatorUnavailable,
-    estimate_heat_capacity,
-    parse_fatty_acid,
-    provenance,
-)
+from sonotherm.estimators.fatty_acids import METHODS, estimate_heat_capacity, provenance
 from sonotherm.estimators.group_additivity import RUZICKA_GROUPS, ruzicka_sum
-from sonotherm.estimators.structure import Acid
+from sonotherm.estimators.structure import Acid, parse_fatty_acid
 
 OIL = {"C20:5": 0.609, "C22:6": 0.391}
 T = np.array([315.0, 350.0, 400.0, 450.0, 473.0])
@@ -152,5 +147,5 @@ def test_unavailable_methods_say_why(method, acid):
     ],
 )
 def test_bad_input_is_refused(change, message):
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(Refusal, match=message):
         estimate_heat_capacity(**{"method": "filippov", "composition": OIL, "temperature": T} | change)

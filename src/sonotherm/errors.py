@@ -7,6 +7,21 @@ from contextlib import contextmanager
 from pathlib import Path
 
 
+class Refusal(ValueError):
+    """What the library cannot do, and why. A stage that knows the file and the place makes an InputError of it."""
+
+    def __init__(self, cause: str, remedy: str) -> None:
+        self.cause, self.remedy = cause, remedy
+        super().__init__(cause, remedy)
+
+    def __str__(self) -> str:
+        return f"{self.cause}. {self.remedy}."
+
+
+class EstimatorUnavailable(Refusal):
+    """A method lacks a table or a constant. The other methods may still run."""
+
+
 class InputError(ValueError):
     """A fault that the user can mend. It is shown as a message, never as a traceback."""
 

@@ -8,14 +8,11 @@ from numpy.polynomial.polynomial import polyval
 
 from sonotherm.arrays import Array
 from sonotherm.constants import ZERO_CELSIUS
-from sonotherm.errors import suggest
+from sonotherm.errors import Refusal, suggest
 from sonotherm.estimators.corresponding_states import bondi, filippov, filippov_under_pressure
-from sonotherm.estimators.errors import EstimatorUnavailable
 from sonotherm.estimators.group_additivity import Groups, ceriani, ruzicka
 from sonotherm.estimators.pure_constants import IDEAL_GAS, acid_constants, check_constants
 from sonotherm.estimators.structure import Acid, parse_fatty_acid
-
-__all__ = ["METHODS", "EstimatorUnavailable", "estimate_heat_capacity", "parse_fatty_acid", "provenance"]
 
 Constants = Mapping[str, Mapping[str, Any]]
 
@@ -81,21 +78,21 @@ def _positive(values: Array) -> Array:
 
 def _mass_fractions(method: str, composition: Mapping[str, float]) -> dict[Acid, float]:
     if method not in METHODS:
-        raise ValueError(f"'{method}' is not a known method. {suggest(method, METHODS)}.")
+        raise Refusal(f"'{method}' is not a known method", suggest(method, METHODS))
     acids = {Acid(name, *parse_fatty_acid(name)): share for name, share in composition.items()}
     for acid, share in acids.items():
         if not 0 <= share < np.inf:
-            raise ValueError(f"The mass fraction of {acid.name} is {share}. Give zero or a positive number.")
+            raise Refusal(f"The mass fraction of {acid.name} is {share}", "Give zero or a positive number")
     total = sum(acids.values())
     if not total:
-        raise ValueError("The composition is empty. Give at least one acid a positive mass fraction.")
+        raise Refusal("The composition is empty", "Give at least one acid a positive mass fraction")
     return {acid: share / total for acid, share in acids.items() if share}
 
 
 def _given_constants(composition: Mapping[str, float], constants: Constants | None) -> Constants:
     for name, given in (constants or {}).items():
         if name not in composition:
-            raise ValueError(f"'{name}' has constants but is not in the composition. {suggest(name, composition)}.")
+            raise Refusal(f"'{name}' has constants but is not in the composition", suggest(name, composition))
         check_constants(name, given)
     return constants or {}
 
@@ -113,7 +110,7 @@ def _corresponding_states(
     reduced_volume = None
     if method == "filippov" and density is not None:
         if np.shape(density) != temperature.shape:
-            raise ValueError("Density and temperature differ in shape. Give one density for each temperature.")
+            raise Refusal("Density and temperature differ in shape", "Give one density for each temperature")
         # Only the mixture's density is known, so all acids share its reduced volume.
         critical = sum(share * values[acid]["critical_volume"] / acid.molar_mass for acid, share in fractions.items())
         reduced_volume = 1 / (_positive(density) * critical)

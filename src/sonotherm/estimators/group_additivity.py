@@ -7,7 +7,7 @@ from numpy.polynomial.polynomial import polyval
 
 from sonotherm.arrays import Array
 from sonotherm.constants import GAS_CONSTANT
-from sonotherm.estimators.errors import EstimatorUnavailable
+from sonotherm.errors import EstimatorUnavailable, Refusal
 from sonotherm.estimators.structure import Acid
 
 Groups = Mapping[str, Sequence[float]]
@@ -34,7 +34,7 @@ def _summed(method: str, counts: Mapping[str, int], groups: Groups, symbols: Seq
         raise EstimatorUnavailable(f"{method}'s method has no values for {', '.join(missing)}", remedy)
     for group in counts:
         if np.shape(groups[group]) != (len(symbols),) or not np.isfinite(groups[group]).all():
-            raise ValueError(f"{method}'s group {group} does not hold {len(symbols)} numbers. {remedy}.")
+            raise Refusal(f"{method}'s group {group} does not hold {len(symbols)} numbers", remedy)
     return np.sum([count * np.asarray(groups[group], dtype=float) for group, count in counts.items()], axis=0)
 
 

@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from sonotherm.errors import suggest
-from sonotherm.estimators.errors import EstimatorUnavailable
+from sonotherm.errors import EstimatorUnavailable, Refusal, suggest
 from sonotherm.estimators.structure import Acid
 
 # Wide enough for any fatty acid, narrow enough to catch bar, MPa or cm3/mol.
@@ -27,13 +26,13 @@ def check_constants(name: str, given: Mapping[str, Any]) -> None:
     for key, value in given.items():
         if key == IDEAL_GAS:
             if np.ndim(value) != 1 or not len(value) or not np.isfinite(value).all():
-                raise ValueError(f"{key} of {name} is not a list of numbers. List coefficients, the constant first.")
+                raise Refusal(f"{key} of {name} is not a list of numbers", "List coefficients, the constant first")
         elif key not in BOUNDS:
-            raise ValueError(f"'{key}' of {name} is not a known constant. {suggest(key, [*BOUNDS, IDEAL_GAS])}.")
+            raise Refusal(f"'{key}' of {name} is not a known constant", suggest(key, [*BOUNDS, IDEAL_GAS]))
         else:
             low, high, unit = BOUNDS[key]
             if not low <= value <= high:
-                raise ValueError(f"{key} of {name} is {value:g}, outside {low:g} to {high:g}{unit}. Check its unit.")
+                raise Refusal(f"{key} of {name} is {value:g}, outside {low:g} to {high:g}{unit}", "Check its unit")
 
 
 def acid_constants(acid: Acid, given: Mapping[str, Any], shape: str) -> dict[str, Any]:
@@ -63,5 +62,5 @@ def acid_constants(acid: Acid, given: Mapping[str, Any], shape: str) -> dict[str
         # A is 100 times the reduced vapour pressure at T/Tc = 0.625.
         values["filippov_a"] = 100 * Ambrose_Walton(0.625, 1.0, 1.0, values["acentric_factor"])
     if not values[shape] > 0:
-        raise ValueError(f"The constants of {acid.name} give no positive {shape}. Check its critical_pressure.")
+        raise Refusal(f"The constants of {acid.name} give no positive {shape}", "Check its critical_pressure")
     return values

@@ -3,6 +3,8 @@
 import re
 from dataclasses import dataclass
 
+from sonotherm.errors import Refusal
+
 CARBON, HYDROGEN, OXYGEN = 12.011e-3, 1.008e-3, 15.999e-3  # kg/mol
 
 
@@ -10,12 +12,12 @@ def parse_fatty_acid(name: str) -> tuple[int, int]:
     """The numbers of carbon atoms and of C=C bonds."""
     match = re.fullmatch(r"C([0-9]{1,2}):([0-9]{1,2})", name.strip())
     if not match:
-        raise ValueError(f"'{name}' is not the name of a fatty acid. Write carbons and double bonds, as in C20:5.")
+        raise Refusal(f"'{name}' is not the name of a fatty acid", "Write carbons and double bonds, as in C20:5")
     carbons, double_bonds = int(match[1]), int(match[2])
     if carbons < 4:
-        raise ValueError(f"{name} is too short for a fatty acid. Give an acid of 4 or more carbons.")
+        raise Refusal(f"{name} is too short for a fatty acid", "Give an acid of 4 or more carbons")
     if 2 * double_bonds > carbons - 2:
-        raise ValueError(f"{name} has more double bonds than its chain can hold. Write the carbons first, as in C20:5.")
+        raise Refusal(f"{name} has more double bonds than its chain can hold", "Write the carbons first, as in C20:5")
     return carbons, double_bonds
 
 

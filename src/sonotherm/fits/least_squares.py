@@ -6,17 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sonotherm.arrays import Array
+from sonotherm.errors import Refusal
 from sonotherm.uncertainty.core import Groups, Source, Uncertain, as_uncertain
 
 SCATTER = "scatter"
 
 
-class FitRefused(ValueError):
+class FitRefused(Refusal):
     """The data cannot determine the model."""
-
-    def __init__(self, cause: str, remedy: str) -> None:
-        super().__init__(f"{cause}. {remedy}.")
-        self.cause, self.remedy = cause, remedy
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,8 @@ from sonotherm.arrays import Array
 from sonotherm.campaign.calorimetry_schema import Method
 from sonotherm.campaign.load import Campaign
 from sonotherm.constants import ATMOSPHERE
-from sonotherm.estimators.fatty_acids import METHODS, EstimatorUnavailable, estimate_heat_capacity, provenance
+from sonotherm.errors import EstimatorUnavailable, Refusal
+from sonotherm.estimators.fatty_acids import METHODS, estimate_heat_capacity, provenance
 from sonotherm.findings import Finding, note
 
 
@@ -36,9 +37,8 @@ def estimates(campaign: Campaign, grid: xr.Dataset, findings: list[Finding]) -> 
         except EstimatorUnavailable as reason:
             findings.append(note(f"The estimator {name} is left out: {reason}"))
             continue
-        except ValueError as error:
-            cause, _, remedy = str(error).rstrip(".").partition(". ")
-            raise campaign.document.fault("estimators", cause, remedy) from None
+        except Refusal as refusal:
+            raise campaign.document.fault("estimators", refusal.cause, refusal.remedy) from None
         applies = np.isfinite(density) if density is not None else p < 2 * ATMOSPHERE
         invalid = (applies & np.isnan(values)).sum()
         findings.append(

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sonotherm.arrays import Array
-from sonotherm.errors import suggest
+from sonotherm.errors import Refusal, suggest
 from sonotherm.thermodynamics.state import Base, StateModel, Trials
 from sonotherm.uncertainty.core import Uncertain
 
@@ -18,10 +18,8 @@ PHASES = ("none", "gas", "liquid", "supercritical")
 NEAR_SATURATION = 2e6  # Pa
 
 
-class UnknownFluid(ValueError):
-    def __init__(self, name: str, remedy: str) -> None:
-        super().__init__(f"CoolProp has no fluid '{name}'. {remedy}.")
-        self.cause, self.remedy = f"CoolProp has no fluid '{name}'", remedy
+class UnknownFluid(Refusal):
+    """CoolProp does not know the name."""
 
 
 class Fluid:
@@ -34,9 +32,8 @@ class Fluid:
             self._state = CoolProp.AbstractState("HEOS", next((k for k in known if k.lower() == name.lower()), name))
             self.name = str(self._state.name())
         except ValueError:
-            raise UnknownFluid(
-                name, suggest(name, known).partition(" Valid")[0].rstrip("?") + "? Only pure fluids are known"
-            ) from None
+            nearest = suggest(name, known).partition(" Valid")[0].rstrip("?")
+            raise UnknownFluid(f"CoolProp has no fluid '{name}'", f"{nearest}? Only pure fluids are known") from None
         self.molar_mass = float(self._state.molar_mass())
         equation = CoolProp.get_fluid_param_string(self.name, "BibTeX-EOS")
         self.description = f"{self.name} (CoolProp {CoolProp.get_global_param_string('version')}, {equation})"
