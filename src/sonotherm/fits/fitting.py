@@ -10,7 +10,7 @@ from sonotherm.arrays import Array
 from sonotherm.fits.choice import choose_form, scale_of
 from sonotherm.fits.doubt import form_doubt
 from sonotherm.fits.equations import Equation
-from sonotherm.fits.grouping import group_offsets
+from sonotherm.fits.grouping import with_group_offsets
 from sonotherm.fits.least_squares import FitRefused, fit_linear, weights_of
 from sonotherm.fits.names import ModelName
 from sonotherm.fits.nonlinear import fit_nonlinear
@@ -91,11 +91,10 @@ def fit_surface(
     residuals = y.value[used] - fitted * rows[used]
     deviations = np.hypot(y.u_random[used], max(fit.scatter, 1e-12 * np.abs(y.value[used]).max()))
 
-    offsets = group_offsets(f"{label} fit", design, weights_of(deviations**2), residuals, *at)
     return Surface(
         label,
         form,
-        Uncertain(a, {**fit.coefficients.shared, **offsets}),
+        with_group_offsets(fit.coefficients, f"{label} fit", design, weights_of(deviations**2), residuals, *at),
         form_doubt(
             form, a, *at, residuals / rows[used], deviations / rows[used], smoothed * SHAPE_SHARE * (y.u / rows)[used]
         ),

@@ -5,15 +5,21 @@ from scipy.special import fdtri
 
 from sonotherm.arrays import Array
 from sonotherm.fits.levels import isobars, isotherms, level_means, states
-from sonotherm.uncertainty.core import Source, condensed, group_sums
+from sonotherm.uncertainty.core import Source, Uncertain, condensed, group_sums
 
 SIGNIFICANCE = 1e-3
 
 
-def group_offsets(
-    label: str, design: Array, weights: Array, residuals: Array, pressure: Array, temperature: Array
-) -> dict[Source, Array]:
-    """The coefficients' response to offsets of whole states, isotherms and isobars, where there are such."""
+def with_group_offsets(
+    coefficients: Uncertain,
+    label: str,
+    design: Array,
+    weights: Array,
+    residuals: Array,
+    pressure: Array,
+    temperature: Array,
+) -> Uncertain:
+    """Adds the coefficients' response to offsets of whole states, isotherms and isobars, where there are such."""
     state = states(pressure, temperature)
     found = _shared_scatter(f"offsets between states ({label})", design, weights, residuals, state)
     # Isotherms and isobars are judged against the scatter of states, not against that of repeats.
@@ -23,7 +29,7 @@ def group_offsets(
         if 0 < level.max() < len(counts) / 2 and len(counts) > design.shape[1]:
             group = np.unique(level[np.unique(state, return_index=True)[1]], return_inverse=True)[1]
             found |= _shared_scatter(f"offsets between {kind} ({label})", *means, group)
-    return found
+    return Uncertain(coefficients.value, {**coefficients.shared, **found})
 
 
 def _shared_scatter(name: str, design: Array, weights: Array, residuals: Array, group: Array) -> dict[Source, Array]:

@@ -3,6 +3,8 @@
 from sonotherm.arrays import Array
 from sonotherm.constants import ATMOSPHERE, ZERO_CELSIUS
 
+REFERENCE_TEMPERATURE = ZERO_CELSIUS + 20  # where a length holds unless stated otherwise
+
 
 def path_length(
     reference_length: Array,
@@ -11,7 +13,7 @@ def path_length(
     thermal_expansion: Array | float = 0.0,
     linear_compressibility: Array | float = 0.0,
     reference_pressure: float = ATMOSPHERE,
-    reference_temperature: float = ZERO_CELSIUS + 20,
+    reference_temperature: float = REFERENCE_TEMPERATURE,
 ) -> Array:
     """L₀·[1 + α(T − T₀) − β(p − p₀)] in m, with the spacer's linear coefficients in 1/K and 1/Pa."""
     return reference_length * (
