@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sonotherm.arrays import Array
+from sonotherm.properties.formulas import classical_absorption
 
 
 def relaxing_modulus(frequency: ArrayLike, relaxation_time: ArrayLike, relaxation_strength: ArrayLike) -> Array:
@@ -51,4 +52,5 @@ def volume_viscosity(
     absorption: Array, frequency: Array, density: Array, speed: Array, shear_viscosity: Array
 ) -> Array:
     """Pa s: what the absorption holds beyond Stokes's. It is a constant only well below every relaxation."""
-    return absorption * density * speed**3 / (2 * np.pi**2 * frequency**2) - 4 / 3 * shear_viscosity
+    stokes = classical_absorption(shear_viscosity, density, speed) * frequency**2
+    return 4 / 3 * shear_viscosity * (absorption / stokes - 1)

@@ -21,6 +21,11 @@ class Ramp(NamedTuple):
     hold_after: int  # the row after the one that follows it
 
 
+def reading_noise(values: Array) -> float:
+    """The standard deviation about a smooth curve. In second differences it is √6 times larger."""
+    return float(np.std(np.diff(values, 2)) / np.sqrt(6)) if len(values) > 2 else 0.0
+
+
 def rates(time: Array, temperature: Array, width: float) -> Array:
     """Slopes between the means of the `width` seconds before and after each row. Uneven sampling is fine."""
     middle = np.arange(len(time))
@@ -39,8 +44,8 @@ def rates(time: Array, temperature: Array, width: float) -> Array:
 def heating_ramps(time: Array, temperature: Array) -> list[Ramp]:
     if np.ptp(temperature) < SMALLEST_RISE:
         raise NoHeating("the temperature does not rise")
-    # Wide enough to rise well clear of the noise, which in second differences is √6 times larger.
-    noise = np.std(np.diff(temperature, 2)) / np.sqrt(6)
+    # Wide enough to rise well clear of the noise.
+    noise = reading_noise(temperature)
     width = np.ptp(time) * np.clip(10 * noise / np.ptp(temperature), 1e-3, 2e-2)
     rate = rates(time, temperature, width)
     heating = np.sort(rate[rate > 0])

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sonotherm.arrays import Array
-from sonotherm.calorimetry.program import Ramp, heating_ramps, settled_row
+from sonotherm.calorimetry.program import Ramp, heating_ramps, reading_noise, settled_row
 from sonotherm.digitiser import resolution
 
 FEWEST_IN_WINDOW = 6
@@ -46,6 +46,10 @@ class Step(NamedTuple):
     value: float
     u: float
 
+    @property
+    def middle(self) -> float:
+        return (self.low + self.high) / 2
+
 
 def main_ramp(ramps: list[Ramp], temperature: Array) -> Ramp:
     """The one that rises most; of nearly equal ones the first, so that all runs agree."""
@@ -71,7 +75,7 @@ def delay_times(
 
 def response_at(run: Integral, levels: Array, window: float) -> Response:
     integral, found = _cumulative(run.time, run.signal), Response(*np.full((2, len(levels)), np.nan))
-    noise = np.std(np.diff(run.signal, 2)) / np.sqrt(6) if len(run.signal) > 2 else 0.0
+    noise = reading_noise(run.signal)
     # Without noise to dither it, rounding in step with the sampling does not average out.
     step = resolution(run.signal[np.newaxis].round(9))[0]
     locked = step / np.sqrt(6) if noise < step / 2 else 0.0

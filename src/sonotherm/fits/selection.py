@@ -10,7 +10,7 @@ from sonotherm.arrays import Array
 from sonotherm.constants import MEGAPASCAL
 from sonotherm.fits.least_squares import FitRefused, excess_variance, independent_columns, weights_of
 from sonotherm.fits.levels import independent_levels, isotherms, level_means, snapped, states
-from sonotherm.fits.polynomial import Axes, Polynomial
+from sonotherm.fits.polynomial import DEFAULT_PRESSURE_OFFSET, Axes, Polynomial
 from sonotherm.fits.region import Region
 from sonotherm.fits.scales import SCALES
 from sonotherm.fits.terms import Term, terms_up_to
@@ -18,8 +18,8 @@ from sonotherm.fits.terms import Term, terms_up_to
 HIGHEST_IN_PRESSURE, HIGHEST_IN_TEMPERATURE = 8, 6
 CANDIDATE_AXES = (
     Axes("linear"),
-    Axes("sqrt", 50 * MEGAPASCAL),
-    Axes("log", 50 * MEGAPASCAL),
+    Axes("sqrt", DEFAULT_PRESSURE_OFFSET),
+    Axes("log", DEFAULT_PRESSURE_OFFSET),
     Axes("log", 200 * MEGAPASCAL),
     Axes("sqrt", 10 * MEGAPASCAL),
 )

@@ -10,7 +10,7 @@ from sonotherm.fits.levels import snapped
 from sonotherm.fits.polynomial import Axes, Polynomial
 from sonotherm.fits.scales import SCALES
 from sonotherm.fits.selection import Sample, select_polynomial
-from sonotherm.fits.surface import PRESSURE_STEP, TEMPERATURE_STEP
+from sonotherm.fits.surface import straddle
 from sonotherm.fits.terms import Term
 from sonotherm.uncertainty.core import Uncertain
 from sonotherm.uncertainty.propagation import propagate
@@ -40,14 +40,12 @@ def refer_to_stated(pressure: Uncertain, temperature: Uncertain, values: Uncerta
     # A point beyond the others takes the slope at their edge: a polynomial is not to be trusted out there.
     states = pressure.value.clip(p.min(), p.max()), temperature.value.clip(t.min(), t.max())
 
-    def slope(dp: float, dt: float) -> Array:
-        above, below = (
-            SCALES[form.scale].inverse(form.evaluate(coefficients, states[0] + s * dp, states[1] + s * dt))
-            for s in (1, -1)
-        )
-        return (above - below) / (2 * (dp + dt))
+    def slope(variable: str) -> Array:
+        around, width = straddle(*states, variable)
+        above, below = (SCALES[form.scale].inverse(form.evaluate(coefficients, *state)) for state in around)
+        return (above - below) / width
 
-    by_pressure, by_temperature = slope(PRESSURE_STEP, 0), slope(0, TEMPERATURE_STEP)
+    by_pressure, by_temperature = slope("pressure"), slope("temperature")
 
     def at_stated(value: Array, true_pressure: Array, true_temperature: Array) -> Array:
         return (

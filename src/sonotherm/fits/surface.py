@@ -18,6 +18,12 @@ from sonotherm.uncertainty.propagation import propagate_jointly
 PRESSURE_STEP, TEMPERATURE_STEP = 1e4, 1e-2  # Pa, K
 
 
+def straddle(pressure: Array, temperature: Array, variable: str) -> tuple[list[tuple[Array, Array]], float]:
+    """For a slope in "pressure" or "temperature": the states just above and below, and how far apart they are."""
+    dp, dt = (PRESSURE_STEP, 0.0) if variable == "pressure" else (0.0, TEMPERATURE_STEP)
+    return [(pressure + side * dp, temperature + side * dt) for side in (1, -1)], 2 * (dp + dt)
+
+
 @dataclass(frozen=True)
 class Field:
     """A surface at fixed states, as a function of its errors.
@@ -53,6 +59,10 @@ class Surface:
         errors = Uncertain(np.zeros(self.coefficients.shape), self.coefficients.shared)
         values = propagate_jointly(self.field(p, t), errors)
         return values if extrapolate else values.masked(self.region.contains(p, t))
+
+    def values(self, pressure: Array, temperature: Array) -> Array:
+        """The surface alone, also outside its region."""
+        return SCALES[self.form.scale].inverse(self.form.evaluate(self.coefficients.value, pressure, temperature))
 
     @property
     def errors(self) -> Uncertain:
@@ -91,6 +101,6 @@ class Surface:
 
     def slope(self, pressure: Array, temperature: Array, variable: str) -> Callable[[Array], Array]:
         """The derivative in "pressure" or "temperature", like a field."""
-        dp, dt = (PRESSURE_STEP, 0.0) if variable == "pressure" else (0.0, TEMPERATURE_STEP)
-        above, below = (self.field(pressure + s * dp, temperature + s * dt, for_derivatives=True) for s in (1, -1))
-        return lambda errors: (above(errors) - below(errors)) / (2 * (dp + dt))
+        states, width = straddle(pressure, temperature, variable)
+        above, below = (self.field(*state, for_derivatives=True) for state in states)
+        return lambda errors: (above(errors) - below(errors)) / width

@@ -1,9 +1,13 @@
 """Diffraction between two coaxial pistons of one radius (Rogers and Van Buren, 1974)."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.special import j0, j1
 
 from sonotherm.arrays import Array
+from sonotherm.uncertainty.core import Uncertain
+from sonotherm.uncertainty.propagation import propagate, with_relative_error
 
 DECIBEL = float(np.log(10) / 20)  # in nepers
 
@@ -20,3 +24,15 @@ def diffraction_between(first_path: Array, extra_path: Array, wavelength: Array,
         diffraction_factor(first_path + extra_path, wavelength, radius)
         / diffraction_factor(first_path, wavelength, radius)
     )
+
+
+def diffraction_correction(
+    logarithm: Callable[..., Array], part: str, error: Uncertain, *geometry: Uncertain
+) -> Uncertain:
+    """The "real" (nepers) or "imag" (radians) part of `logarithm(*geometry)`, with the model's relative error."""
+
+    def model(*inputs: Array) -> Array:
+        with np.errstate(invalid="ignore"):  # records that are left out have no wavelength
+            return with_relative_error(getattr(logarithm(*inputs[:-1]), part), inputs[-1])
+
+    return propagate(model, *geometry, error)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from sonotherm.errors import suggest
 from sonotherm.properties.table import PROPERTIES, ROWS, derivable
 from sonotherm.uncertainty.core import Uncertain, as_uncertain
-from sonotherm.uncertainty.propagation import propagate
+from sonotherm.uncertainty.propagation import propagate, with_relative_error
 
 Value = TypeVar("Value")
 
@@ -36,5 +36,5 @@ def derive(given: Mapping[str, Value], apply: Callable[..., Any], variants: Coll
         for row in derivable(given, variants):
             known[row.name] = apply(row.function, *(known[name] for name in row.inputs))
             if (error := given.get(f"error of {row.name}")) is not None:
-                known[row.name] = apply(lambda value, relative: value * (1 + relative), known[row.name], error)
+                known[row.name] = apply(with_relative_error, known[row.name], error)
     return known

@@ -143,6 +143,15 @@ SLOPES = {
 }
 
 
+def is_empirical(quantity: Quantity | str) -> bool:
+    row = PROPERTIES.get(quantity if isinstance(quantity, str) else quantity.name)
+    return bool(row and row.empirical)
+
+
+def full_label(quantity: Quantity) -> str:
+    return quantity.label + " (empirical estimate)" * is_empirical(quantity)
+
+
 def derivable(known: Iterable[str], variants: Collection[str] = ()) -> list[Property]:
     """The rows that follow from these inputs, in the order to evaluate them."""
     have, rows = set(known), []

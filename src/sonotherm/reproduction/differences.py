@@ -12,6 +12,7 @@ import xarray as xr
 from sonotherm.arrays import Array
 from sonotherm.errors import InputError
 from sonotherm.findings import counted, first_few
+from sonotherm.quantities import state_label
 from sonotherm.reproduction.alignment import axis_shift, paired_rows
 from sonotherm.storage.netcdf import read_result
 
@@ -157,7 +158,7 @@ def _ratio(new: Array, old: Array, scale: Array) -> Array:
 def _state(place: xr.Dataset) -> str:
     if any(name not in place.variables or place[name].ndim for name in STATE):
         return ""
-    return f"{place['pressure'].item() / 1e6:.4g} MPa, {place['temperature'].item():.2f} K"
+    return state_label(place["pressure"].item(), place["temperature"].item())
 
 
 def _inputs(dataset: xr.Dataset) -> dict[str, str]:

@@ -20,10 +20,11 @@ from sonotherm.fits.levels import isobars
 from sonotherm.fits.surface import Surface
 from sonotherm.flags import describe
 from sonotherm.measurements.points import Points, join
+from sonotherm.quantities import state_label
 from sonotherm.stages.calorimetry_reference import ReferenceMaterial, reference_material
 from sonotherm.stages.inputs import sensor_readings
 from sonotherm.uncertainty.core import Source, Uncertain
-from sonotherm.uncertainty.propagation import propagate
+from sonotherm.uncertainty.propagation import propagate, with_relative_error
 
 LARGEST_SPREAD = 0.05  # of a repeat from the mean
 
@@ -80,9 +81,7 @@ class _Calorimeter:
         elif lone.any():
             shared[Source(f"noise of the {name}", evaluation="A")] = np.diag(lone)
         response = propagate(
-            lambda x, e: x * (1 + e),
-            Uncertain(mean, shared, pointwise),
-            sources.relative_error(f"calorimetry.{role}_run"),
+            with_relative_error, Uncertain(mean, shared, pointwise), sources.relative_error(f"calorimetry.{role}_run")
         )
         mass = np.full(len(mean), masses.mean() if (masses > 0).all() else np.nan)
         amount = sources.readings(f"calorimetry.{role}_mass", mass) if weighed else None
@@ -97,7 +96,7 @@ class _Calorimeter:
         values = propagate(
             lambda t: np.sum([w * function(p, t + side * half) for side, w in weights], axis=0), temperature
         )
-        return propagate(lambda x, e: x * (1 + e), values, error)
+        return propagate(with_relative_error, values, error)
 
     def density(self, pressure: Uncertain, temperature: Uncertain) -> Uncertain:
         """The sample's, at the state that the cell really has."""
@@ -105,9 +104,7 @@ class _Calorimeter:
         if surface is None:
             return Uncertain(np.full(temperature.shape, np.nan))
         nominal = surface.at(pressure.value, temperature.value)
-        shift = propagate(
-            lambda p, t: surface.field(p, t)(np.zeros((1, surface.errors.shape[0])))[0], pressure, temperature
-        )
+        shift = propagate(surface.values, pressure, temperature)
         return propagate(lambda rho, true: rho * true / shift.value, nominal, shift)
 
 
@@ -229,7 +226,7 @@ def _isobar(meter: _Calorimeter, sample: Filling, ambient: Filling, reference: F
     quality[sound] += (CalorimetryQuality.TRANSITION * find_transitions(levels[sound], values.value[sound])).astype(
         np.int16
     )
-    origins = [f"{sample.pressure / MEGAPASCAL:.4g} MPa, {level:.2f} K" for level in levels[reached]]
+    origins = [state_label(sample.pressure, level) for level in levels[reached]]
     p, t, values = (x.subset(reached) for x in (p, t, values.masked(above & np.isfinite(values.value))))
     return Points(p, t, values, origins, np.zeros(reached.sum(), dtype=bool), quality[reached])
 

@@ -10,7 +10,7 @@ import xarray as xr
 from sonotherm.arrays import Array
 from sonotherm.campaign.load import Campaign
 from sonotherm.findings import Finding, note, warning
-from sonotherm.measurements.diffraction import diffraction_between
+from sonotherm.measurements.diffraction import diffraction_between, diffraction_correction
 from sonotherm.measurements.points import WAVEFORM_NOISE
 from sonotherm.measurements.sound import path_length
 from sonotherm.stages.inputs import sensor_readings, unplaced
@@ -103,12 +103,8 @@ def diffraction(campaign: Campaign, path: Array, wavelength: Array, part: str) -
     first, radius = (
         sources.constant(f"cell.diffraction.{key}", np.shape(path)) for key in ("first_path", "transducer_radius")
     )
-
-    def model(first: Array, radius: Array, error: Array) -> Array:
-        with np.errstate(invalid="ignore"):  # untimed records
-            return getattr(diffraction_between(first, path, wavelength, radius), part) * (1 + error)
-
-    return propagate(model, first, radius, sources.relative_error("cell.diffraction.model"))
+    error = sources.relative_error("cell.diffraction.model")
+    return diffraction_correction(lambda z, a: diffraction_between(z, path, wavelength, a), part, error, first, radius)
 
 
 def plane_wave_delay(campaign: Campaign, timed: Timed, path: Array) -> Uncertain:

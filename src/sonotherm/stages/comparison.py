@@ -10,7 +10,7 @@ from sonotherm.arrays import Array
 from sonotherm.campaign.load import Campaign
 from sonotherm.findings import Finding, dump_findings, note, warning
 from sonotherm.properties.derive import derive_properties
-from sonotherm.properties.table import GRID_QUANTITIES, PROPERTIES
+from sonotherm.properties.table import GRID_QUANTITIES, is_empirical
 from sonotherm.quantities import MEASURANDS, PRESSURE, TEMPERATURE
 from sonotherm.readers.table import Column
 from sonotherm.stages.estimators import estimates
@@ -25,6 +25,7 @@ from sonotherm.thermodynamics.fluid import Fluid
 
 # Beside what is measured: enough to show every independent input of the other properties.
 AGAINST_FLUID = (*MEASURANDS, "thermal_expansion", "isothermal_compressibility", "nonlinearity_parameter")
+INTEGRATED = "density", "heat_capacity"  # by the acoustic method
 FLUID_COUNTERPARTS = {
     "surface_tension": "surface_tension",
     "thermal_conductivity": "thermal_conductivity",
@@ -169,9 +170,7 @@ def _against_fluid(fluid: Fluid, results: Mapping[str, xr.Dataset]) -> Iterator[
     nodes = [x.ravel() for x in np.meshgrid(grid["pressure"], grid["temperature"])] if "pressure" in grid else []
     for name in MEASURANDS:
         # One isobar that starts the acoustic method says less than the integrated values do.
-        is_integrated = (
-            grid.attrs.get("method") == "acoustic" and name in AGAINST_FLUID[1:3] and f"acoustic_{name}" not in grid
-        )
+        is_integrated = grid.attrs.get("method") == "acoustic" and name in INTEGRATED and f"acoustic_{name}" not in grid
         if f"points/{name}" in results and not is_integrated:
             points = results[f"points/{name}"]
             p, t, value, expanded = (
@@ -185,9 +184,7 @@ def _against_fluid(fluid: Fluid, results: Mapping[str, xr.Dataset]) -> Iterator[
     known = fluid.properties(*nodes)
     exact = {name: known[name] for name in known if name not in ("phase", *FLUID_COUNTERPARTS)}
     known |= {
-        name: x.value
-        for name, x in derive_properties(**exact, variants=(), temperature=nodes[1]).items()
-        if not PROPERTIES[name].empirical
+        name: x.value for name, x in derive_properties(**exact, temperature=nodes[1]).items() if not is_empirical(name)
     }
     is_the_fluid = grid.attrs["method"] == "reference fluid"
     for name, counterpart in ({name: name for name in AGAINST_FLUID if not is_the_fluid} | FLUID_COUNTERPARTS).items():

@@ -14,7 +14,7 @@ from sonotherm.findings import Finding, dump_findings, note
 from sonotherm.flags import flag_mask_attributes
 from sonotherm.properties.checks import Unsound
 from sonotherm.properties.estimates import LIQUID_LIKE_CO2
-from sonotherm.properties.table import GRID_QUANTITIES, PROPERTIES, REFERENCES
+from sonotherm.properties.table import GRID_QUANTITIES, REFERENCES, full_label, is_empirical
 from sonotherm.quantities import PRESSURE, TEMPERATURE
 from sonotherm.stages import grid_findings
 from sonotherm.stages.sample_state import sample_state
@@ -102,11 +102,7 @@ def _attributes(name: str, found: Evaluated) -> dict[str, Any]:
     if row := found.rows.get(name):
         work, _, place = row.reference.partition(": ")
         described |= {"formula": row.formula, "references": "; ".join(filter(None, [REFERENCES[work], place]))}
-    empirical = name in PROPERTIES and PROPERTIES[name].empirical
-    return described | {
-        "empirical": int(empirical),
-        "long_name": described["long_name"] + " (empirical estimate)" * empirical,
-    }
+    return described | {"empirical": int(is_empirical(name)), "long_name": full_label(GRID_QUANTITIES[name])}
 
 
 def _fluid_variables(fluid: Fluid, p: Array, t: Array) -> dict[str, tuple[Any, ...]]:

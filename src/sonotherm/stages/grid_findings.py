@@ -11,8 +11,8 @@ from sonotherm.campaign.grid_schema import MonteCarloSettings
 from sonotherm.campaign.load import Campaign
 from sonotherm.findings import Finding, counted, first_few, note, warning
 from sonotherm.properties.checks import EXPLANATIONS, Unsound
-from sonotherm.properties.table import GRID_QUANTITIES, PROPERTIES, SAMPLE_CONSTANTS, at_best
-from sonotherm.quantities import MEASURANDS
+from sonotherm.properties.table import GRID_QUANTITIES, PROPERTIES, SAMPLE_CONSTANTS, at_best, is_empirical
+from sonotherm.quantities import MEASURANDS, state_label
 from sonotherm.stages.sample_state import SampleState
 from sonotherm.storage.uncertain import Coverage
 from sonotherm.thermodynamics.evaluation import Evaluated
@@ -133,7 +133,7 @@ def _pressure_effect(state: SampleState, coverage: Coverage) -> list[Finding]:
 
 
 def _estimates(campaign: Campaign, names: list[str]) -> list[Finding]:
-    estimates = [name for name in names if name in PROPERTIES and PROPERTIES[name].empirical]
+    estimates = list(filter(is_empirical, names))
     if not estimates:
         return []
     stated = [name for name in estimates if name in campaign.settings.estimates.model_uncertainty]
@@ -185,7 +185,7 @@ def discrepancy(name: str, method: str, in_u: Array, relative: Array, p: Array, 
     route = "the acoustic method" if method == "acoustic" else "the surfaces of sound and density"
     text = (
         f"The measured {GRID_QUANTITIES[name].label} differs from that by {route} by at most {abs(in_u[worst]):.3g} U "
-        f"({100 * relative[worst]:+.2g} % at {p[worst] / 1e6:.4g} MPa, {t[worst]:.2f} K); "
+        f"({100 * relative[worst]:+.2g} % at {state_label(p[worst], t[worst])}); "
         f"{(np.abs(in_u) <= 1).sum()} of {np.isfinite(in_u).sum()} nodes agree within U."
     )
     if abs(in_u[worst]) <= NOTABLE_DISCREPANCY:

@@ -51,7 +51,9 @@ def piston_points(campaign: Campaign) -> Points:
         volume = sources.constant("piston.initial_volume", shape)
     height = column_height(volume.value, bore.value)
     share = np.where(conditions.excluded, np.nan, travel.value / height)
-    stated_doubt = np.hypot(travel.u / height, sources.readings("piston.volume", volume.value).u / volume.value)
+    stated_doubt = propagate(
+        lambda x, true: x / height - true / volume.value, travel, sources.readings("piston.volume", volume.value)
+    ).u
     _check_travel(table, conditions.pressure, share, LARGEST_ZERO_ERROR + 4 * stated_doubt)
     findings += _unseen_zeros(table, conditions.pressure, share, zero_row)
     if piston.cylinder:

@@ -20,7 +20,7 @@ from sonotherm.stages.screening import implausible, off_the_surface
 from sonotherm.stages.sound_points import sound_points
 from sonotherm.stages.table_points import table_points
 from sonotherm.storage.netcdf import attributes, flag
-from sonotherm.storage.surface import is_fitted, read_surface
+from sonotherm.storage.surface import surface_or_none
 from sonotherm.storage.uncertain import Coverage, Entry, uncertain_dataset
 from sonotherm.ultrasound.quality import Quality
 
@@ -82,8 +82,7 @@ def _parts(campaign: Campaign, quantity: str, earlier: Mapping[str, xr.Dataset])
     if quantity == "speed_of_sound" and "points/time_of_flight" in earlier:
         parts["ultrasound"] = sound_points(campaign, earlier)
     if quantity == "heat_capacity" and settings.calorimetry:
-        density = earlier.get("fits/density")
-        surface = read_surface(density) if density is not None and is_fitted(density) else None
+        surface = surface_or_none(earlier.get("fits/density"))
         parts["calorimetry"] = calorimetry_points(campaign, earlier["points/calorimetry"], surface)
     if quantity == "density" and settings.piston:
         parts["piston"] = piston_points(campaign)

@@ -20,7 +20,7 @@ from sonotherm.measurements.points import WAVEFORM_NOISE
 from sonotherm.properties.formulas import classical_absorption
 from sonotherm.quantities import PRESSURE, RELAXATION_QUANTITIES, TEMPERATURE, state_label
 from sonotherm.storage.netcdf import attributes, flag
-from sonotherm.storage.surface import is_fitted, read_surface
+from sonotherm.storage.surface import surface_or_none
 from sonotherm.storage.uncertain import Coverage, Entry, read_uncertain, uncertain_dataset
 from sonotherm.uncertainty.core import Groups, Uncertain, concatenate
 from sonotherm.uncertainty.propagation import propagate, propagate_jointly
@@ -176,5 +176,5 @@ def _at_states(
                 f"absorption.{key}", f"one value cannot serve {len(p)} states", f"Give tables.{quantity}"
             )
         return campaign.sources.constant(f"absorption.{key}")[None]
-    fit = earlier.get(f"fits/{quantity}")
-    return read_surface(fit).at(p, t) if fit is not None and is_fitted(fit) else None
+    surface = surface_or_none(earlier.get(f"fits/{quantity}"))
+    return surface.at(p, t) if surface else None

@@ -9,7 +9,7 @@ from sonotherm.fits.displaced_levels import find_displaced_levels
 from sonotherm.fits.jumps import displaced, find_jumps
 from sonotherm.fits.levels import isotherms, level_means, states
 from sonotherm.measurements.points import Points
-from sonotherm.quantities import Measurand
+from sonotherm.quantities import Measurand, state_label
 
 COLDEST_PLAUSIBLE = 150.0  # K; below this, degrees Celsius were more likely taken for kelvins
 PLAUSIBLE_HIGHEST_PRESSURE = 5e4, 2e10  # Pa
@@ -67,7 +67,7 @@ def off_the_surface(measurand: Measurand, points: Points, used: Array) -> tuple[
     off, places = displaced(jumps, len(y)), []
     for jump in jumps:
         first = jump.points[0]
-        where = f"{p[first] / MEGAPASCAL:.4g} MPa, {t[first]:.2f} K ({points.origin[rows[np.argmax(state == first)]]})"
+        where = f"{state_label(p[first], t[first])} ({points.origin[rows[np.argmax(state == first)]]})"
         places.append(f"by {100 * jump.size:+.2f} % {'at' if len(jump.points) == 1 else 'from'} {where}")
     kept = np.flatnonzero(~off)
     for level in find_displaced_levels(p[kept], t[kept], y[kept], LEVEL_IN_JUMPS * measurand.smallest_jump):

@@ -14,8 +14,9 @@ from sonotherm.findings import Finding, counted, first_few, note, warning
 from sonotherm.fits.least_squares import fit_linear
 from sonotherm.fits.levels import level_means, states
 from sonotherm.flags import describe
-from sonotherm.measurements.diffraction import DECIBEL, diffraction_factor
+from sonotherm.measurements.diffraction import DECIBEL, diffraction_correction, diffraction_factor
 from sonotherm.measurements.points import WAVEFORM_NOISE, Spectrum
+from sonotherm.quantities import state_label
 from sonotherm.readers.conditions import Conditions, require_all
 from sonotherm.readers.records import FILE_COLUMN, read_record_list
 from sonotherm.readers.table import Column, Table
@@ -142,7 +143,7 @@ def sweep_points(campaign: Campaign) -> Spectrum:
     def places(points: Array) -> str:
         names = [f"{keys[n, 1] / 1e6:.4g} MHz" for n in points]
         if state.any():
-            names = [f"{name} ({p[n] / 1e6:.4g} MPa, {t[n]:.2f} K)" for name, n in zip(names, points, strict=True)]
+            names = [f"{name} ({state_label(p[n], t[n])})" for name, n in zip(names, points, strict=True)]
         return first_few(names, 12)
 
     for reason, missing, cause in (
@@ -180,13 +181,9 @@ def sweep_points(campaign: Campaign) -> Spectrum:
 def _diffraction(campaign: Campaign, path: Array, wavelength: Array, part: str) -> Uncertain:
     if not (campaign.settings.absorption and campaign.settings.absorption.diffraction):
         return Uncertain(np.zeros(len(path)))
-
-    def model(radius: Array, error: Array) -> Array:
-        with np.errstate(invalid="ignore"):  # records that are left out
-            return getattr(np.log(diffraction_factor(path, wavelength, radius)), part) * (1 + error)
-
     radius = campaign.sources.constant("absorption.diffraction.transducer_radius", path.shape)
-    return propagate(model, radius, campaign.sources.relative_error("absorption.diffraction.model"))
+    error = campaign.sources.relative_error("absorption.diffraction.model")
+    return diffraction_correction(lambda a: np.log(diffraction_factor(path, wavelength, a)), part, error, radius)
 
 
 def _slopes(values: Uncertain, distance: Array, point: Array, used: Array, label: str) -> Uncertain:

@@ -149,7 +149,7 @@ def _levels(
     ends = [np.array([span for number, span in spans.items() if runs[number].role == role]) for role in roles]
     low, high = max(asked.start or 0, *(e.min() for e in ends)), min(asked.stop or np.inf, *(e.max() for e in ends))
     if isinstance(samples[0], list):
-        levels, widths = np.array([((step.low + step.high) / 2, step.high - step.low) for step in samples[0]]).T
+        levels, widths = np.array([(step.middle, step.high - step.low) for step in samples[0]]).T
     elif asked.step is None and all(isinstance(data, DelayTable) for data in samples):
         levels = np.unique(np.concatenate([data.temperature for data in samples if isinstance(data, DelayTable)]))
         widths = np.zeros(len(levels))
@@ -183,7 +183,7 @@ def _response(run: Reduced, levels: Array, widths: Array, settings: Calorimetry)
     if isinstance(data, Integral):
         found = response_at(data, levels, max(widths.max(initial=0), 0) or 5.0)
         return without_start_up(found) if settings.method == "three_run" else found
-    middles, values, u = np.array([((step.low + step.high) / 2, step.value, step.u) for step in data]).T
+    middles, values, u = np.array([(step.middle, step.value, step.u) for step in data]).T
     nearest = np.abs(levels[:, None] - middles).argmin(axis=1)
     return Response(np.where(np.abs(levels - middles[nearest]) <= 0.25 * widths, values[nearest], np.nan), u[nearest])
 

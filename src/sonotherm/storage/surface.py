@@ -106,6 +106,11 @@ def read_surface(result: xr.Dataset | Path | str) -> Surface:
     )
 
 
+def surface_or_none(fit: xr.Dataset | None) -> Surface | None:
+    """None if there is no fit, or if it was refused."""
+    return read_surface(fit) if fit is not None and is_fitted(fit) else None
+
+
 def _polynomial(stored: dict[str, Any]) -> Polynomial:
     terms = tuple((i, j) for i, j in stored["terms"])
     return Polynomial(terms, Axes(**stored["axes"]), tuple(stored["centres"]), tuple(stored["scales"]), stored["scale"])

@@ -49,6 +49,11 @@ def propagate(model: Model, *inputs: Uncertain | ArrayLike) -> Uncertain:
     return Uncertain(result, shared, pointwise)
 
 
+def with_relative_error(value: Array, error: Array) -> Array:
+    """The model of a scale error."""
+    return value * (1 + error)
+
+
 def _accumulate(responses: dict[Source, Array], source: Source, response: Array) -> None:
     responses[source] = responses[source] + response if source in responses else response
 
