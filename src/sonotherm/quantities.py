@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
-from sonotherm.constants import MEGAPASCAL
+from sonotherm.constants import ATMOSPHERE, MEGAPASCAL
+
+HIGHEST_AMBIENT = 2 * ATMOSPHERE  # Pa; a pressure below this counts as ambient
 
 
 @dataclass(frozen=True)

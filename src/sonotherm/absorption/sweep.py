@@ -1,5 +1,6 @@
 """A received burst's amplitude and phase, and the phase velocity from several distances."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -7,10 +8,12 @@ from scipy import fft
 
 from sonotherm.arrays import Array
 from sonotherm.digitiser import resolution
+from sonotherm.fits.least_squares import fit_linear
 from sonotherm.ultrasound import band
 from sonotherm.ultrasound.clipping import is_clipped
 from sonotherm.ultrasound.quality import Quality
 from sonotherm.ultrasound.sampling import taper
+from sonotherm.uncertainty.core import Uncertain
 
 FASTEST_SOUND = 6000.0  # m/s; what comes earlier is the drive pulse
 SLOWEST_SOUND = 100.0
@@ -95,3 +98,21 @@ def phase_delays(
     rivals = (fit > fit[best] - 0.05) & (np.abs(trials - trials[best]) > 0.6 / (frequency * span))
     turned = components * np.exp(1j * omega * trials[best] * distance) / sums[best]
     return trials[best] * distance - np.angle(turned) / omega, bool(rivals.any() or fit[best] < 0.8)
+
+
+def slopes_by_point(values: Uncertain, distance: Array, point: Array, used: Array, label: str) -> Uncertain:
+    """One line for each point, with one scatter for all: a few distances cannot give each its own."""
+    count, fitted = point.max() + 1, np.unique(point[used])
+    member = (point[:, None] == fitted) & used[:, None]
+    centred = (distance[:, None] - distance @ member / member.sum(axis=0)) * member
+    placing = np.equal.outer(np.arange(count), fitted) * 1.0
+    if used.sum() > 2 * len(fitted):
+        fit = fit_linear(np.hstack([centred, member]), values, label, used)
+        slopes = fit.coefficients.transform(np.hstack([placing, 0 * placing]))
+    else:  # two distances each, or none
+        slopes = values.transform(placing @ (centred / np.square(centred).sum(axis=0)).T, label=f"{label} fit")
+    # The lines share no record, so what was random among the records is random among them.
+    own = [source for source in slopes.shared if source not in values.shared]
+    pointwise = {source: np.sqrt(slopes.variances[source]) for source in own}
+    shared = {source: columns for source, columns in slopes.shared.items() if source not in own}
+    return replace(slopes, shared=shared, pointwise=pointwise).masked(placing.any(axis=1))

@@ -182,3 +182,14 @@ def _baseline(
 
 def _cumulative(time: Array, values: Array) -> Array:
     return np.concatenate([[0.0], np.cumsum(np.diff(time) * (values[1:] + values[:-1]) / 2)])
+
+
+def completed_repeats(values: Array) -> Array:
+    """Repeats that end early are continued at their usual ratio to the others, so that the mean has no step."""
+    common = np.isfinite(values).all(axis=0)
+    if not common.any() or common.all():
+        return values
+    with np.errstate(all="ignore"):
+        ratios = (values[:, common].sum(axis=1) / values[:, common].mean(axis=0).sum())[:, None]
+        level = np.nansum(values / ratios, axis=0) / np.isfinite(values).sum(axis=0)
+    return np.where(np.isnan(values), level * ratios, values)

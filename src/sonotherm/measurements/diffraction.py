@@ -9,8 +9,6 @@ from sonotherm.arrays import Array
 from sonotherm.uncertainty.core import Uncertain
 from sonotherm.uncertainty.propagation import propagate, with_relative_error
 
-DECIBEL = float(np.log(10) / 20)  # in nepers
-
 
 def diffraction_factor(path: Array, wavelength: Array, radius: Array) -> Array:
     """The mean pressure on the receiver over that of a plane wave, for exp(iωt). Its phase is a lead."""

@@ -9,9 +9,9 @@ from sonotherm.absorption.broadband import Spectra, echo_spectra
 from sonotherm.arrays import Array
 from sonotherm.campaign.absorption_schema import WaterRun
 from sonotherm.campaign.load import Campaign
+from sonotherm.constants import DECIBEL
 from sonotherm.findings import Finding, first_few, note, warning
 from sonotherm.flags import describe
-from sonotherm.measurements.diffraction import DECIBEL
 from sonotherm.measurements.points import WAVEFORM_NOISE, Spectrum
 from sonotherm.properties.formulas import classical_absorption
 from sonotherm.readers.waveform import Waveform

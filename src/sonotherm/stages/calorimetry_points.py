@@ -13,6 +13,7 @@ from sonotherm.calorimetry.heat_capacity import (
     find_transitions,
     heat_capacity_by_comparison,
 )
+from sonotherm.calorimetry.response import completed_repeats
 from sonotherm.campaign.load import Campaign
 from sonotherm.constants import MEGAPASCAL
 from sonotherm.findings import Finding, counted, note, warning
@@ -58,7 +59,7 @@ class _Calorimeter:
             )
         if weighed and (masses > 0).all():
             values = empty + (values - empty) * (masses.mean() / masses)[:, None]
-        values = _completed(values)
+        values = completed_repeats(values)
         counts = np.isfinite(values).sum(axis=0)
         mean = np.where(counts, np.nansum(values, axis=0) / counts.clip(1), np.nan)
         apart = np.nan_to_num(np.abs(values - mean) / np.abs(mean - empty * (role != "empty")).clip(1e-300)).mean(
@@ -106,17 +107,6 @@ class _Calorimeter:
         nominal = surface.at(pressure.value, temperature.value)
         shift = propagate(surface.values, pressure, temperature)
         return propagate(lambda rho, true: rho * true / shift.value, nominal, shift)
-
-
-def _completed(values: Array) -> Array:
-    """Repeats that end early are continued at their usual ratio to the others, so that the mean has no step."""
-    common = np.isfinite(values).all(axis=0)
-    if not common.any() or common.all():
-        return values
-    with np.errstate(all="ignore"):
-        ratios = (values[:, common].sum(axis=1) / values[:, common].mean(axis=0).sum())[:, None]
-        level = np.nansum(values / ratios, axis=0) / np.isfinite(values).sum(axis=0)
-    return np.where(np.isnan(values), level * ratios, values)
 
 
 def calorimetry_points(campaign: Campaign, runs: xr.Dataset, sample_density: Surface | None) -> Points:

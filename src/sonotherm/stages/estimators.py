@@ -9,10 +9,10 @@ import xarray as xr
 from sonotherm.arrays import Array
 from sonotherm.campaign.calorimetry_schema import Method
 from sonotherm.campaign.load import Campaign
-from sonotherm.constants import ATMOSPHERE
 from sonotherm.errors import EstimatorUnavailable, Refusal
 from sonotherm.estimators.fatty_acids import METHODS, estimate_heat_capacity, provenance
 from sonotherm.findings import Finding, note
+from sonotherm.quantities import HIGHEST_AMBIENT
 
 
 def estimates(campaign: Campaign, grid: xr.Dataset, findings: list[Finding]) -> Iterator[tuple[str, Array]]:
@@ -26,7 +26,7 @@ def estimates(campaign: Campaign, grid: xr.Dataset, findings: list[Finding]) -> 
     p, t = np.meshgrid(grid["pressure"], grid["temperature"])
     constants = {acid: given.in_si() for acid, given in settings.constants.items()}
     cases: list[tuple[Method, Array | None]] = [(method, None) for method in settings.methods]
-    if "filippov" in settings.methods and "density" in grid and p.max() > 2 * ATMOSPHERE:
+    if "filippov" in settings.methods and "density" in grid and p.max() > HIGHEST_AMBIENT:
         cases.append(("filippov", grid["density"].values))
     for method, density in cases:
         name = METHODS[method] + " under pressure" * (density is not None)
@@ -39,7 +39,7 @@ def estimates(campaign: Campaign, grid: xr.Dataset, findings: list[Finding]) -> 
             continue
         except Refusal as refusal:
             raise campaign.document.fault("estimators", refusal.cause, refusal.remedy) from None
-        applies = np.isfinite(density) if density is not None else p < 2 * ATMOSPHERE
+        applies = np.isfinite(density) if density is not None else p < HIGHEST_AMBIENT
         invalid = (applies & np.isnan(values)).sum()
         findings.append(
             note(f"{name}: {origin}" + f" It is not valid at {invalid} of its {applies.sum()} nodes." * bool(invalid))

@@ -16,7 +16,7 @@ from sonotherm.quantities import MEASURANDS, state_label
 from sonotherm.stages.sample_state import SampleState
 from sonotherm.storage.uncertain import Coverage
 from sonotherm.thermodynamics.evaluation import Evaluated
-from sonotherm.thermodynamics.maxwell import pressure_effect
+from sonotherm.thermodynamics.pressure_effect import pressure_effect
 
 FEWEST_DOF_FOR_A_FACTOR = 10  # here k = 2 covers 92.7 %
 ROUNDING = 1e-8  # relative; an uncertainty this small is that of the arithmetic

@@ -9,6 +9,7 @@ from sonotherm.findings import Finding, first_few, note, warning
 from sonotherm.fits.levels import WIDEST_ISOTHERM, isotherms, level_means, temperature_tolerance
 from sonotherm.measurements.piston import bore_strain, column_height, piston_density
 from sonotherm.measurements.points import Points
+from sonotherm.quantities import HIGHEST_AMBIENT
 from sonotherm.readers.conditions import (
     PRESSURE_COLUMN,
     TEMPERATURE_COLUMN,
@@ -93,7 +94,7 @@ def _zero_rows(conditions: Conditions) -> Array:
     by_pressure = np.lexsort((p, level))
     lowest = by_pressure[np.searchsorted(level[by_pressure], np.arange(level.max() + 1))]
     # Compression warms the sample, so a reading may stray from its isotherm without starting a new one.
-    starts = lowest[(p[lowest] < 2 * ATMOSPHERE) | (p[lowest] <= p.min() + 0.02 * np.ptp(p))]
+    starts = lowest[(p[lowest] < HIGHEST_AMBIENT) | (p[lowest] <= p.min() + 0.02 * np.ptp(p))]
     nearest = starts[np.abs(t[:, None] - t[starts]).argmin(axis=1)]
     return np.where(np.abs(t - t[nearest]) <= WIDEST_ISOTHERM, nearest, lowest[level])
 
@@ -101,7 +102,7 @@ def _zero_rows(conditions: Conditions) -> Array:
 def _unseen_zeros(table: Table, pressure: Array, share: Array, zero_row: Array) -> list[Finding]:
     """On isotherms without a reading at ambient pressure, the travel must at least head for zero there."""
     doubtful = []
-    for first in np.unique(zero_row[pressure[zero_row] >= 2 * ATMOSPHERE]):
+    for first in np.unique(zero_row[pressure[zero_row] >= HIGHEST_AMBIENT]):
         rows = np.flatnonzero((zero_row == first) & np.isfinite(share))
         distinct, position = np.unique(pressure[rows], return_index=True)
         rows, x = rows[position[:5]], np.log((distinct[:5] + TYPICAL_TAIT_B) / (ATMOSPHERE + TYPICAL_TAIT_B))
@@ -118,7 +119,7 @@ def _unseen_zeros(table: Table, pressure: Array, share: Array, zero_row: Array) 
 def _check_travel(table: Table, pressure: Array, share: Array, tolerance: Array) -> None:
     """`share` is the travel over the height of the liquid column."""
     require_all(
-        *(table, ~((pressure < 2 * ATMOSPHERE) & (np.abs(share) > tolerance))),
+        *(table, ~((pressure < HIGHEST_AMBIENT) & (np.abs(share) > tolerance))),
         "the travel at ambient pressure is not zero",
         "On each isotherm, subtract the reading at ambient pressure",
     )
@@ -142,7 +143,7 @@ def _ambient_density(
     known_at, densities = read_temperatures(table)[kept], np.array(table.numbers(column, may_be_blank=True))
     require_all(table, (densities > 0) | ~kept, "the density is blank or not positive", "Correct it")
     if table.find(PRESSURE_COLUMN):
-        is_ambient = np.array(table.numbers(PRESSURE_COLUMN)) < 2 * ATMOSPHERE
+        is_ambient = np.array(table.numbers(PRESSURE_COLUMN)) < HIGHEST_AMBIENT
         require_all(table, is_ambient | ~kept, "the pressure is not ambient", "Exclude the row")
     known_level = isotherms(known_at)
     averaging = (known_level == np.arange(known_level.max() + 1)[:, None]) / np.bincount(known_level)[:, None]

@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sonotherm.absorption.sweep import FASTEST_SOUND, SLOWEST_SOUND, Tone, measure_tone, phase_delays
+from sonotherm.absorption.sweep import FASTEST_SOUND, SLOWEST_SOUND, Tone, measure_tone, phase_delays, slopes_by_point
 from sonotherm.arrays import Array
 from sonotherm.campaign.load import Campaign
+from sonotherm.constants import DECIBEL
 from sonotherm.errors import InputError
 from sonotherm.findings import Finding, counted, first_few, note, warning
-from sonotherm.fits.least_squares import fit_linear
 from sonotherm.fits.levels import level_means, states
 from sonotherm.flags import describe
-from sonotherm.measurements.diffraction import DECIBEL, diffraction_correction, diffraction_factor
+from sonotherm.measurements.diffraction import diffraction_correction, diffraction_factor
 from sonotherm.measurements.points import WAVEFORM_NOISE, Spectrum
 from sonotherm.quantities import state_label
 from sonotherm.readers.conditions import Conditions, require_all
@@ -135,9 +135,9 @@ def sweep_points(campaign: Campaign) -> Spectrum:
         lead,
         distance,
     )
-    absorption = _slopes(loss, nominal, point, used, "amplitudes")
+    absorption = slopes_by_point(loss, nominal, point, used, "amplitudes")
     # Only the velocity needs the whole cycles.
-    slowness = _slopes(delay, nominal, point, used & (quality[point] == 0), "phases")
+    slowness = slopes_by_point(delay, nominal, point, used & (quality[point] == 0), "phases")
     p, t = (level_means(x, state)[keys[:, 0].astype(int)] for x in sweep.conditions[:2])
 
     def places(points: Array) -> str:
@@ -184,21 +184,3 @@ def _diffraction(campaign: Campaign, path: Array, wavelength: Array, part: str) 
     radius = campaign.sources.constant("absorption.diffraction.transducer_radius", path.shape)
     error = campaign.sources.relative_error("absorption.diffraction.model")
     return diffraction_correction(lambda a: np.log(diffraction_factor(path, wavelength, a)), part, error, radius)
-
-
-def _slopes(values: Uncertain, distance: Array, point: Array, used: Array, label: str) -> Uncertain:
-    """One line for each point, with one scatter for all: a few distances cannot give each its own."""
-    count, fitted = point.max() + 1, np.unique(point[used])
-    member = (point[:, None] == fitted) & used[:, None]
-    centred = (distance[:, None] - distance @ member / member.sum(axis=0)) * member
-    placing = np.equal.outer(np.arange(count), fitted) * 1.0
-    if used.sum() > 2 * len(fitted):
-        fit = fit_linear(np.hstack([centred, member]), values, label, used)
-        slopes = fit.coefficients.transform(np.hstack([placing, 0 * placing]))
-    else:  # two distances each, or none
-        slopes = values.transform(placing @ (centred / np.square(centred).sum(axis=0)).T, label=f"{label} fit")
-    # The lines share no record, so what was random among the records is random among them.
-    own = [source for source in slopes.shared if source not in values.shared]
-    pointwise = {source: np.sqrt(slopes.variances[source]) for source in own}
-    shared = {source: columns for source, columns in slopes.shared.items() if source not in own}
-    return replace(slopes, shared=shared, pointwise=pointwise).masked(placing.any(axis=1))
