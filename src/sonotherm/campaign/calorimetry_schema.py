@@ -1,7 +1,7 @@
 """The calorimetry and estimators sections of campaign.yaml."""
 
 import re
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, field_validator, model_validator
 
@@ -76,9 +76,6 @@ class AcidConstants(Section):
     filippov_a: float | None = None
     ideal_gas_heat_capacity: list[float] | None = None
     """Coefficients of rising powers of T/K, in J/(mol K)."""
-
-    def in_si(self) -> dict[str, Any]:
-        return self.model_dump(exclude_none=True)
 
 
 Method = Literal["bondi", "filippov", "ruzicka", "ceriani", "zhu"]

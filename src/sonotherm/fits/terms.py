@@ -20,8 +20,8 @@ def parse_term(text: object) -> Term:
     return powers["p"], powers["T"]
 
 
-def term_name(term: Term, pressure: str = "p", temperature: str = "T") -> str:
-    factors = zip((pressure, temperature), term, strict=True)
+def term_name(term: Term, pressure: str = "p") -> str:
+    factors = zip((pressure, "T"), term, strict=True)
     return "*".join(name if power == 1 else f"{name}^{power}" for name, power in factors if power) or "1"
 
 

@@ -90,7 +90,7 @@ def reduce_run(run: Run, settings: Calorimetry) -> Reduced:
             return _reduce_dsc(run, settings)
         found = read_thermogram(run.path)
         data = found if isinstance(found, DelayTable) else response.steady_delay(*found)
-        return Reduced(data, run.mass, findings=_zero_mass(run, None))
+        return Reduced(data, run.mass, findings=_mass_findings(run, None))
     except NoHeating as reason:
         raise InputError(run.path, None, str(reason), "Only heating runs can be evaluated") from None
 
@@ -122,7 +122,7 @@ def _reduce_dsc(run: Run, settings: Calorimetry) -> Reduced:
         ramp = response.main_ramp(ramps, program)
         data, has_baseline = response.dsc_ramp(time, dsc.temperature, program, heat_flow, ramp)
     lag = np.nan if dsc.furnace is None else float(np.median(dsc.furnace - dsc.temperature))
-    findings = _zero_mass(run, dsc.mass)
+    findings = _mass_findings(run, dsc.mass)
     if any(response.has_unsettled_holds(time, dsc.temperature, heat_flow, ramp) for ramp in ramps):
         findings += (
             warning(
@@ -135,7 +135,7 @@ def _reduce_dsc(run: Run, settings: Calorimetry) -> Reduced:
     return Reduced(data or steps, mass, f"{dsc.unit[0]} s K-1", has_baseline, lag, findings)
 
 
-def _zero_mass(run: Run, in_header: float | None) -> tuple[Finding, ...]:
+def _mass_findings(run: Run, in_header: float | None) -> tuple[Finding, ...]:
     if run.role == "empty":
         return ()
     if run.mass == 0 or (in_header == 0 and np.isnan(run.mass)):

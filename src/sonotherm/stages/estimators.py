@@ -24,7 +24,7 @@ def estimates(campaign: Campaign, grid: xr.Dataset, findings: list[Finding]) -> 
         findings.append(note("The estimators need a fitted heat capacity to be compared with."))
         return
     p, t = np.meshgrid(grid["pressure"], grid["temperature"])
-    constants = {acid: given.in_si() for acid, given in settings.constants.items()}
+    constants = {acid: given.model_dump(exclude_none=True) for acid, given in settings.constants.items()}
     cases: list[tuple[Method, Array | None]] = [(method, None) for method in settings.methods]
     if "filippov" in settings.methods and "density" in grid and p.max() > HIGHEST_AMBIENT:
         cases.append(("filippov", grid["density"].values))

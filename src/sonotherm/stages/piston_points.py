@@ -20,7 +20,7 @@ from sonotherm.readers.conditions import (
 )
 from sonotherm.readers.table import Column, Table, read_table
 from sonotherm.stages.inputs import placed_rows, sensor_readings, table_origins, unread_columns
-from sonotherm.stages.table_points import value_column
+from sonotherm.stages.value_tables import value_column
 from sonotherm.uncertainty.core import Uncertain
 from sonotherm.uncertainty.propagation import propagate, propagate_jointly
 

@@ -14,13 +14,11 @@ from sonotherm.readers.headings import split_heading
 from sonotherm.readers.table import Column, Table
 from sonotherm.stages.inputs import placed_rows, sensor_readings, table_origins, unread_columns
 from sonotherm.stages.mistaken_units import mistaken_unit
-from sonotherm.stages.value_tables import MOLAR_UNIT, open_tables, read_values, value_column
+from sonotherm.stages.value_tables import MOLAR_UNIT, open_tables, read_values
 from sonotherm.uncertainty.core import Uncertain
 from sonotherm.uncertainty.inputs import type_b
 from sonotherm.uncertainty.propagation import propagate
 from sonotherm.units import FRACTIONS
-
-__all__ = ["table_points", "value_column"]
 
 
 def table_points(campaign: Campaign, quantity: str) -> Points:

@@ -181,7 +181,7 @@ def _response(run: Reduced, levels: Array, widths: Array, settings: Calorimetry)
         delays = PchipInterpolator(*data)(levels) if len(data.delay) > 1 else data.delay
         return Response(np.where(inside, delays, np.nan), np.zeros(len(levels)))
     if isinstance(data, Integral):
-        found = response_at(data, levels, max(widths.max(initial=0), 0) or 5.0)
+        found = response_at(data, levels, widths.max(initial=0) or 5.0)
         return without_start_up(found) if settings.method == "three_run" else found
     middles, values, u = np.array([(step.middle, step.value, step.u) for step in data]).T
     nearest = np.abs(levels[:, None] - middles).argmin(axis=1)
