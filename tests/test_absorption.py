@@ -12,7 +12,10 @@ import simulate_water_calibration as cell
 import sonotherm as so
 from projects import assert_follows_cf, evaluate, write_campaign, write_csv
 from reference_data import REPOSITORY
+from sonotherm.stages.absorption import measure_absorption
+from sonotherm.stages.relaxation import evaluate_relaxation
 from sonotherm.stages.sweep_points import read_sweep
+from sonotherm.storage.uncertain import Coverage
 
 # Recomputed from Kuo's Eq. 20 for τ = 1e-7 s, E = 0.1135 and v₀ = 1500 m/s.
 FREQUENCY, VELOCITY, ABSORPTION = [0.5e6, 2e6, 18e6], [1508.211, 1552.798, 1582.259], [33.451, 209.088, 319.853]
@@ -195,26 +198,36 @@ def test_a_water_run_must_fit_the_cell(tmp_path):
 SOLID = [{"p": {"from": "50 MPa"}, "reason": "solid"}]
 
 
-def echo_campaign(project, pressures, timing=None, model=None, **sections):
+@pytest.fixture(scope="module")
+def timed_echo(tmp_path_factory):
+    """One record and its time of flight, to stand for any number of records."""
+    folder = write_campaign(tmp_path_factory.mktemp("echo"), ultrasound={"records": "r.csv"})
+    record = cell.simulate_record(1450, 0.0256, np.random.default_rng(0), absorption=1500e-15)
+    cell.write_record(folder / "0.csv", record)
+    write_csv(folder / "r.csv", "file,p [MPa],T [K]", ["0.csv"], [0.1], [293.15])
+    return folder / "0.csv", evaluate(folder)["points/time_of_flight"]
+
+
+def echo_points(project, timed_echo, pressures, timing=None, **sections):
+    (file, delays), names = timed_echo, [f"{number}.csv" for number in range(len(pressures))]
     folder = write_campaign(
         project,
         cell={"path_length": "25.6 mm", "time_of_flight": timing or {}},
         ultrasound={"records": "r.csv"},
-        absorption={"echoes": {"reflection_loss": "3.098 dB"}} | (model or {}),
+        absorption={"echoes": {"reflection_loss": "3.098 dB"}, "model": "maxwell", "relaxations": 1},
         **sections,
     )
-    names = [f"{number}.csv" for number in range(len(pressures))]
-    cell.write_record(
-        folder / "0.csv", cell.simulate_record(1450, 0.0256, np.random.default_rng(0), absorption=1500e-15)
-    )
-    for name in names[1:]:
-        shutil.copy(folder / "0.csv", folder / name)
+    for name in names:
+        shutil.copy(file, folder / name)
     write_csv(folder / "r.csv", "file,p [MPa],T [K]", names, pressures, [293.15] * len(names))
-    return folder
+    delays = delays.isel(record=[0] * len(names))
+    delays = delays.assign(file=("record", names), pressure=("record", 1e6 * np.array(pressures)))
+    campaign = so.load_campaign(folder)
+    return campaign, measure_absorption(campaign, {"points/time_of_flight": delays}, Coverage())
 
 
-def test_excluded_ranges_apply_to_echoes(tmp_path):
-    points = evaluate(echo_campaign(tmp_path, [0.1, 80], exclude=SOLID))["points/absorption"]
+def test_excluded_ranges_apply_to_echoes(tmp_path, timed_echo):
+    _, points = echo_points(tmp_path, timed_echo, [0.1, 80], exclude=SOLID)
     assert points.pressure.values == approx(1e5)
     assert "(solid) leaves out 1 absorption record: 1.csv" in points.findings
 
@@ -234,9 +247,9 @@ def test_excluded_ranges_apply_to_a_sweep(tmp_path):
 
 
 @pytest.mark.parametrize("records", [1, 4])
-def test_a_records_timing_error_averages_down_over_records_only(tmp_path, records):
-    model = {"model": "maxwell", "relaxations": 1}
-    result = evaluate(echo_campaign(tmp_path, [0.1] * records, {"u_random": "5 ns"}, model))
-    budget = so.read_budget(result["fits/relaxation"], "low_frequency_speed")
+def test_a_records_timing_error_averages_down_over_records_only(tmp_path, timed_echo, records):
+    campaign, points = echo_points(tmp_path, timed_echo, [0.1] * records, {"u_random": "5 ns"})
+    fit = evaluate_relaxation(campaign, {"points/absorption": points}, Coverage())
+    budget = so.read_budget(fit, "low_frequency_speed")
     (timing,) = (u.item() for name, u in budget.items() if name.startswith("time of flight, random"))
     assert timing == approx(1450**2 / 0.0256 * 5e-9 / np.sqrt(records), rel=0.02)
