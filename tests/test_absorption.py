@@ -15,7 +15,7 @@ from reference_data import REPOSITORY
 from sonotherm.stages.absorption import measure_absorption
 from sonotherm.stages.relaxation import evaluate_relaxation
 from sonotherm.stages.sweep_points import read_sweep
-from sonotherm.storage.uncertain import Coverage
+from sonotherm.uncertainty.coverage import Coverage
 
 # Recomputed from Kuo's Eq. 20 for τ = 1e-7 s, E = 0.1135 and v₀ = 1500 m/s.
 FREQUENCY, VELOCITY, ABSORPTION = [0.5e6, 2e6, 18e6], [1508.211, 1552.798, 1582.259], [33.451, 209.088, 319.853]

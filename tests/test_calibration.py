@@ -11,7 +11,7 @@ import simulate_water_calibration as cell
 import sonotherm as so
 from projects import assert_follows_cf, command, evaluate, model_speed, states, write_campaign, write_csv, write_records
 from reference_data import REPOSITORY
-from sonotherm.measurements.continuity import continuous_delays
+from sonotherm.fits.continuity import continuous_delays
 
 DIFFRACTION = {"transducer_radius": "2.5 mm", "first_path": "12.8 mm"}
 

@@ -12,7 +12,7 @@ from pytest import approx
 
 import simulate_camelina as paper
 import sonotherm as so
-from projects import Outcome, assert_follows_cf, command, evaluate
+from projects import Outcome, assert_follows_cf, command, digests, evaluate
 from reference_data import REPOSITORY
 from sonotherm.properties.table import PROPERTIES
 
@@ -26,10 +26,6 @@ PAPER_VALUES = [
 NAMES = "speed_of_sound", "density", "acoustic_impedance", "surface_tension", "thermal_conductivity"
 
 
-def contents(folder):
-    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
-
-
 @pytest.fixture(scope="module")
 def result(tmp_path_factory):
     project = tmp_path_factory.mktemp("camelina") / "my lab's project"
@@ -38,14 +34,14 @@ def result(tmp_path_factory):
         "snakemake", "--cores", 2, "results/camelina/report.pdf", "results/camelina/tables/budget.tex", cwd=project
     )
     assert "camelina: results/camelina/report.pdf" in output
-    assert contents(project / "raw" / "camelina") == contents(EXAMPLE)
+    assert digests(project / "raw" / "camelina") == digests(EXAMPLE)
     return Outcome(project / "results" / "camelina")
 
 
 def test_the_script_makes_the_example(tmp_path):
     paper.write_campaign(tmp_path)
-    assert contents(tmp_path) == contents(EXAMPLE)
-    assert sum(map(len, contents(EXAMPLE).values())) < 3e6
+    assert digests(tmp_path) == digests(EXAMPLE)
+    assert sum(path.stat().st_size for path in EXAMPLE.rglob("*.*")) < 3e6
 
 
 def test_the_papers_values_are_recovered(result):

@@ -29,7 +29,10 @@ def load(tmp_path):
         ("cell: {path_length: {value: 3 mm, u: 0.1}}", "unit is missing"),
         ("cell: {path_length: {value: 3 mm, U: 1 %}}", "U and k go together"),
         ("cell: {path_length: {value: 3 mm, u: 1 %, half_width: 1 %}}", "exclude one another"),
-        ("cell: {path_length: {value: 3 mm, u_random: 1 %}}", "cell.path_length: this is one value.*Use u"),
+        (
+            "cell: {linear_compressibility: {value: 2e-6 1/MPa, u_random: 1 %}}",
+            "compressibility: this is one value.*Use u",
+        ),
         ("calorimetry: {runs: r.csv, reference: Water, sample_mass: {u_random: 1 mg}}", "sample_mass: this is one"),
         ("cell: {thermal_expansion: 1e-5 1/K}", "Add reference_temperature"),
         ("sensors: {temperature: {u: 1 %}}", "depends on the scale"),

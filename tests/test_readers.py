@@ -7,9 +7,8 @@ from pytest import approx
 from projects import write_csv
 from reference_data import reference_file
 from sonotherm import InputError, read_waveform
-from sonotherm.readers.conditions import PRESSURE_COLUMN, TEMPERATURE_COLUMN
-from sonotherm.readers.table import read_table
-from sonotherm.stages.table_points import value_column
+from sonotherm.readers.table import PRESSURE_COLUMN, TEMPERATURE_COLUMN, read_table
+from sonotherm.stages.value_tables import value_column
 from sonotherm.units import UnitError, to_si
 
 COLUMNS = [PRESSURE_COLUMN, TEMPERATURE_COLUMN, value_column("density")]

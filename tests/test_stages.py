@@ -16,7 +16,7 @@ from projects import (
 )
 from samples import write_piston_campaign
 from sonotherm.stages.points import measure_points
-from sonotherm.storage.uncertain import Coverage
+from sonotherm.uncertainty.coverage import Coverage
 
 TABLES = {"speed_of_sound": {"file": "c.csv", "u": "0.1 %"}, "density": {"file": "rho.csv", "u": "0.05 %"}}
 ULTRASOUND = {"records": "records.csv", "gates": [["3 us", "6 us"], ["12 us", "25 us"]]}

@@ -15,7 +15,7 @@ from sonotherm.readers import thermoml
 from sonotherm.readers.thermoml import describe_thermoml
 from sonotherm.stages.points import measure_points
 from sonotherm.stages.table_points import table_points
-from sonotherm.storage.uncertain import Coverage
+from sonotherm.uncertainty.coverage import Coverage
 
 AT_2_MPA = (
     "<Constraint><ConstraintID><ConstraintType><ePressure>Pressure, kPa</ePressure></ConstraintType></ConstraintID>"

@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import h5py
 import numpy as np
 import pytest
@@ -11,6 +13,8 @@ import bursts
 from bursts import DT, GATES, TIME, records
 from reference_data import reference_file
 from sonotherm import Quality, time_of_flight
+from sonotherm.digitiser import resolution
+from sonotherm.ultrasound.pulses import find_pulses
 
 DELAYS = np.random.default_rng(1).uniform(9.5e-6, 19e-6, 2000)
 SHAPES = [bursts.gaussian, bursts.hann, bursts.ringing, bursts.flat_top]
@@ -173,3 +177,32 @@ def test_measured_steel_records(name, gates, listed):
 @pytest.mark.parametrize("polarity", ["same", "inverted", "auto"])
 def test_measured_ambiguous_record(polarity):
     assert _steel("acq_0027", [32.7, 35.2, 49.1, 51.6], polarity).quality.item() == Quality.AMBIGUOUS_CYCLE
+
+
+@given(seed=st.integers(0, 10**6), smoothness=st.sampled_from([1, 5, 60]))
+def test_pulses_are_those_of_scipy(seed, smoothness):
+    white = np.random.default_rng(seed).normal(size=(3, 400))
+    envelopes = signal.lfilter(np.hanning(smoothness + 2), 1, white) ** 2
+    found = find_pulses(envelopes, np.zeros(3))
+    for row, envelope in enumerate(envelopes):
+        line, floor = np.pad(envelope, 1), 2e-3 * envelope.max()
+        peaks = signal.find_peaks(line, height=floor, prominence=np.maximum(0.6 * line, floor))[0]
+        width, _, onset, _ = signal.peak_widths(line, peaks, 0.6)
+        for field, expected in zip(found, [peaks - 1, line[peaks], onset - 1, width], strict=True):
+            assert field[row][~np.isnan(field[row])] == approx(expected)
+
+
+@either_way
+@pytest.mark.parametrize("size", [1999, 2046, 8192])
+def test_any_length_of_record_is_timed(size, gates):
+    signals = np.pad(records(DELAYS[:20], drive=5), ((0, 0), (0, 8192)))[:, :size]
+    signals += np.random.default_rng(0).normal(0, 1e-3, signals.shape)
+    result = time_of_flight(signals, DT, gates)
+    assert np.abs(result.time_of_flight.values - DELAYS[:20]).max() < 4 * bursts.cramer_rao(1e-3, 0.5)
+    assert not result.quality.any()
+
+
+@given(st.lists(st.sampled_from([0.0, -0.25, 1.5, 2.0, 1e-30, np.nan]), min_size=1, max_size=8))
+def test_resolution_is_the_smallest_step(values):
+    steps = [abs(b - a) for a, b in pairwise(values) if abs(b - a) > 0]
+    assert resolution(np.array([values, values[::-1]])).tolist() == [min(steps, default=0)] * 2

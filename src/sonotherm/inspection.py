@@ -13,10 +13,9 @@ from sonotherm.arrays import Array
 from sonotherm.errors import InputError
 from sonotherm.readers.captures.capture import volts_per
 from sonotherm.readers.captures.recognition import read_capture
-from sonotherm.readers.conditions import PRESSURE_COLUMN, TEMPERATURE_COLUMN
 from sonotherm.readers.headings import split_heading
 from sonotherm.readers.records import FILE_COLUMN, read_record_list
-from sonotherm.readers.table import Column, Table
+from sonotherm.readers.table import PRESSURE_COLUMN, TEMPERATURE_COLUMN, Column, Table
 from sonotherm.readers.thermogram import Thermogram, read_dsc, read_thermogram
 from sonotherm.readers.thermoml import describe_thermoml, is_thermoml
 from sonotherm.readers.waveform import to_waveform

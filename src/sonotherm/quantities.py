@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from sonotherm.constants import ATMOSPHERE, MEGAPASCAL
 
+FROM_FLUID = "reference fluid"  # the method of a grid that an equation of state gives
 HIGHEST_AMBIENT = 2 * ATMOSPHERE  # Pa; a pressure below this counts as ambient
 
 

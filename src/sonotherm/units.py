@@ -7,6 +7,7 @@ from functools import cache
 from typing import Any
 
 from sonotherm.constants import ATMOSPHERE, ZERO_CELSIUS
+from sonotherm.errors import Refusal
 
 NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 FRACTIONS = {"%": 1e-2, "percent": 1e-2, "ppm": 1e-6}
@@ -64,12 +65,8 @@ _EXAMPLES = {
 }
 
 
-class UnitError(ValueError):
+class UnitError(Refusal):
     """Text that is not a quantity of the wanted kind."""
-
-    def __init__(self, cause: str, remedy: str) -> None:
-        super().__init__(f"{cause}. {remedy}.")
-        self.cause, self.remedy = cause, remedy
 
 
 def usual_unit(si_unit: str) -> str:

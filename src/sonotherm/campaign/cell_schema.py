@@ -10,8 +10,9 @@ from sonotherm.campaign.fields import Pressure, Section, Temperature
 
 
 class Cell(Section):
-    path_length: fields.Length | None = None
-    """How much farther the second echo travels than the first. Without it there are only times of flight."""
+    path_length: fields.PathLength | None = None
+    """How much farther the second echo travels than the first: in pulse-echo, twice the distance to the reflector.
+    Without it there are only times of flight. Unlike other values, it also takes `u_random`."""
     calibration: str | None = None
     """In place of the path and its coefficients: the name of a campaign that has a `calibration` section."""
     diffraction: CellDiffraction | None = None

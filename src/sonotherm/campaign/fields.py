@@ -29,7 +29,9 @@ Time = Annotated[float, in_si("s")]
 
 
 class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True, allow_inf_nan=False)
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, use_attribute_docstrings=True, allow_inf_nan=False, defer_build=True
+    )
 
     # The key that a bare value in place of the mapping stands for.
     shorthand: ClassVar[str | None] = None
@@ -68,7 +70,7 @@ class Uncertainty(Section):
     distribution: Distribution | None = None
     """By default rectangular for `half_width`, and otherwise normal."""
     u_random: Amount | None = None
-    """Standard uncertainty, independent from point to point. For readings only: not for a *value* or a mass."""
+    """Standard uncertainty, independent from point to point. Not for a mass, or a *value* but the path."""
     dof: float | None = Field(default=None, gt=0)
     """Degrees of freedom of the common uncertainty, or of `u_random` if that stands alone."""
 
@@ -111,9 +113,11 @@ class Uncertainty(Section):
 class SingleUncertainty(Uncertainty):
     """The uncertainty of one physical value. Drawn anew at each point, it would wrongly average down."""
 
+    may_vary: ClassVar[bool] = False
+
     @model_validator(mode="after")
     def _not_random(self) -> Self:
-        if self.u_random:
+        if self.u_random and not self.may_vary:
             raise ValueError("this is one value, so its error does not vary from point to point. Use u, not u_random.")
         return self
 
@@ -220,3 +224,7 @@ class Expansivity(Stated):
 
 class Compressibility(Stated):
     unit, limits = "1/Pa", (-1e-9, 1e-9)
+
+
+class PathLength(Length):
+    may_vary = True  # a reflector may settle anew at each state

@@ -94,7 +94,8 @@ def _explain(error: Any) -> tuple[str, str]:
 def load_valid_part(folder: Path) -> Campaign:
     """The campaign without its faulty keys, so that the files that the others name can still be checked."""
     document = read_document(folder / CAMPAIGN_FILE)
-    document.data |= {"sample": {"name": "any"}, "correlations": []}
+    sample = document.data.get("sample")
+    document.data |= {"sample": (sample if isinstance(sample, dict) else {}) | {"name": "any"}, "correlations": []}
     while True:
         try:
             Settings.model_validate(document.data)

@@ -35,7 +35,7 @@ def _properties() -> Iterator[str]:
         )
         for row in ROWS:
             if row.variant == variant and empirical in (None, row.empirical):
-                unit = "see next" if row.unit == "1" and row.shown_unit else row.unit
+                unit = re.sub(r"^10\S+ ", "", row.shown_unit) if row.unit == "1" and row.shown_unit else row.unit
                 yield f"| `{row.name}` | {row.symbol} | {unit} | {row.shown_unit} | {row.formula} | {row.reference} |"
     yield "\n## Sources\n"
     yield from (f"- **{key}:** {text}." for key, text in REFERENCES.items())

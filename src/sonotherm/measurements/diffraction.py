@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import j0, j1
 
 from sonotherm.arrays import Array
 from sonotherm.uncertainty.core import Uncertain
@@ -12,6 +11,8 @@ from sonotherm.uncertainty.propagation import propagate, with_relative_error
 
 def diffraction_factor(path: Array, wavelength: Array, radius: Array) -> Array:
     """The mean pressure on the receiver over that of a plane wave, for exp(iωt). Its phase is a lead."""
+    from scipy.special import j0, j1  # slow to import, and most campaigns need no correction
+
     x = 2 * np.pi * radius**2 / (wavelength * path)
     return 1 - np.exp(-1j * x) * (j0(x) + 1j * j1(x))
 

@@ -1,4 +1,4 @@
-"""Absorption, dispersion, and the calibration of a cell."""
+"""Absorption and dispersion."""
 
 from collections.abc import Callable
 
@@ -8,10 +8,9 @@ from matplotlib.ticker import FuncFormatter
 
 from sonotherm.absorption.maxwell import maxwell_wave
 from sonotherm.arrays import Array
-from sonotherm.presentation.point_figures import draw_points, family_of
-from sonotherm.presentation.results import Nothing, Results
-from sonotherm.presentation.style import GREY, MARKERS, ORDERED, Plot, axis_label, new_figure
-from sonotherm.quantities import ABSORPTION, ABSORPTION_OVER_F2, FREQUENCY, PHASE_VELOCITY, Quantity
+from sonotherm.presentation.results import Nothing, Results, in_shown_unit
+from sonotherm.presentation.style import MARKERS, ORDERED, Plot, axis_label, new_figure
+from sonotherm.quantities import ABSORPTION, ABSORPTION_OVER_F2, FREQUENCY, PHASE_VELOCITY, Quantity, state_label
 
 MOST_STATES = 6
 
@@ -29,10 +28,8 @@ def _against_frequency(
     for position, number in enumerate(shown):
         rows, fit, colour = good & (state == number), fits.isel(state=number), ORDERED(position / MOST_STATES)
         f = points["frequency"].values[rows]
-        y, error = (
-            points[prefix + quantity.name].values[rows] / quantity.shown_in_si for prefix in ("", "expanded_u_")
-        )
-        label = f"{fit['pressure'].item() / 1e6:.4g} MPa, {fit['temperature'].item():.2f} K"
+        y, error = (values[rows] for values in in_shown_unit(points, quantity))
+        label = state_label(fit["pressure"].item(), fit["temperature"].item())
         axes.errorbar(
             f / 1e6, y, error, fmt=MARKERS[position], color=colour, markerfacecolor="none", elinewidth=0.5, label=label
         )
@@ -80,22 +77,3 @@ def dispersion_figure(results: Results) -> Plot:
     caption = _against_frequency(results, axes, PHASE_VELOCITY, lambda f, _, velocity: velocity)
     figure.legend(loc="outside lower center", ncols=2)
     return Plot(figure, f"Phase velocity. {caption}")
-
-
-def calibration_figure(results: Results) -> Plot:
-    points = results.datasets["calibration"]
-    family, used = family_of(points), points["used"].values != 0
-    figure, (top, bottom) = new_figure(1.9, 1.3)
-    draw_points(top, family, 1e3 * points["path"].values, used)
-    bottom.axhline(0, color=GREY, linewidth=0.5)
-    draw_points(bottom, family, 1e6 * points["residual"].values, used)
-    top.set_ylabel("$L$ / mm")
-    top.label_outer()
-    bottom.set_ylabel("residual / µm")
-    figure.align_ylabels()
-    family.curves.add_key(figure, [top, bottom])
-    return Plot(
-        figure,
-        f"The path from each record and the speed of sound in {points.attrs['reference']}, and its residuals from "
-        "the calibration.",
-    )

@@ -1,17 +1,10 @@
-"""Tables of absorption, relaxations and a calibration."""
+"""Tables of absorption and relaxations."""
 
 import numpy as np
 
 from sonotherm.presentation.columns import Sheet, numbers, state_columns, text, value_columns
 from sonotherm.presentation.results import Results, statuses
-from sonotherm.quantities import (
-    ABSORPTION,
-    ABSORPTION_OVER_F2,
-    CELL_QUANTITIES,
-    FREQUENCY,
-    PHASE_VELOCITY,
-    RELAXATION_QUANTITIES,
-)
+from sonotherm.quantities import ABSORPTION, ABSORPTION_OVER_F2, FREQUENCY, PHASE_VELOCITY, RELAXATION_QUANTITIES
 
 
 def absorption_sheet(results: Results) -> Sheet:
@@ -43,20 +36,3 @@ def relaxation_sheet(results: Results) -> Sheet:
         f"uncertainty ({results.coverage})."
     )
     return Sheet(caption, [*state_columns(rows), *(column for q in quantities for column in value_columns(rows, q))], 2)
-
-
-def calibration_sheet(results: Results) -> Sheet:
-    found = results.datasets["calibration"]
-    pairs = [value_columns(found[[q.name, f"expanded_u_{q.name}"]].expand_dims("row"), q) for q in CELL_QUANTITIES]
-    columns = [
-        text("constant", (q.label for q in CELL_QUANTITIES)),
-        pairs[0][0]._replace(name="value", symbol="", unit="", cells=[value.cells[0] for value, _ in pairs]),
-        pairs[0][1]._replace(
-            name="expanded_u_value", symbol="U", unit="", cells=[error.cells[0] for _, error in pairs]
-        ),
-        text("unit", (q.shown_unit for q in CELL_QUANTITIES)),
-    ]
-    state = f"{found.attrs['reference_pressure'] / 1e6:.6g} MPa and {found.attrs['reference_temperature']:.2f} K"
-    return Sheet(
-        f"The cell at {state}. U is the expanded uncertainty ({results.coverage}); the three are correlated.", columns
-    )

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from sonotherm.presentation.results import is_empirical
+from sonotherm.presentation.results import in_shown_unit
+from sonotherm.properties.table import is_empirical
 from sonotherm.quantities import PRESSURE, TEMPERATURE, Quantity
 from sonotherm.uncertainty.rounding import round_to_uncertainty
 
@@ -51,7 +52,7 @@ def state_columns(dataset: xr.Dataset) -> list[Column]:
 def value_columns(dataset: xr.Dataset, quantity: Quantity) -> list[Column]:
     """The value and its expanded uncertainty."""
     name, symbol, unit = quantity.name, quantity.symbol, quantity.shown_unit
-    values, errors = (dataset[prefix + name].values / quantity.shown_in_si for prefix in ("", "expanded_u_"))
+    values, errors = in_shown_unit(dataset, quantity)
     pairs = list(map(round_to_uncertainty, values.tolist(), errors.tolist()))
     return [
         Column(name, [value for value, _ in pairs], symbol, unit, is_estimate=is_empirical(quantity)),

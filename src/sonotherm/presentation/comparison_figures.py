@@ -7,10 +7,12 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from sonotherm.presentation.point_figures import draw_points, family_of
-from sonotherm.presentation.results import Nothing, Results, is_empirical
+from sonotherm.presentation.results import Nothing, Results
 from sonotherm.presentation.style import COLUMN_WIDTH, GREY, MARKERS, PALETTE, Plot, axis_label, math, new_figure
-from sonotherm.properties.table import GRID_QUANTITIES
+from sonotherm.properties.table import GRID_QUANTITIES, is_empirical
 from sonotherm.quantities import PRESSURE, TEMPERATURE
+
+MOST_ERROR_BARS = 80  # in one panel; more would hide the points
 
 
 def comparison_figure(results: Results, number: int) -> Plot:
@@ -27,14 +29,20 @@ def comparison_figure(results: Results, number: int) -> Plot:
     for axes, name in zip(panels, names, strict=True):
         quantity = GRID_QUANTITIES[name]
         axes.axhline(0, color=GREY, linewidth=0.5)
-        draw_points(axes, family, deviation, rows["quantity"].values == name, error)
+        own = rows["quantity"].values == name
+        draw_points(axes, family, deviation, own, error if own.sum() <= MOST_ERROR_BARS else None)
+        for number in np.unique(family.level[own]) if own.sum() > MOST_ERROR_BARS else ():
+            on = np.flatnonzero(own & (family.level == number))
+            on, colour = on[np.argsort(family.x[on])], family.curves.colour(number)
+            band = deviation[on] - error[on], deviation[on] + error[on]
+            axes.fill_between(family.x[on], *band, color=colour, alpha=0.12, linewidth=0)
         axes.set_ylabel(f"Δ{math(quantity.symbol)}{'*' * is_empirical(quantity)} / %")
     family.curves.add_key(figure, panels)
     reference = results.datasets["comparison"]["reference_name"].values[number - 1]
     star = " Stars mark empirical estimates." * any(is_empirical(GRID_QUANTITIES[name]) for name in names)
     return Plot(
         figure,
-        f"Deviations from {reference}. Error bars are this campaign's expanded uncertainty "
+        f"Deviations from {reference}. Bars or bands are this campaign's expanded uncertainty "
         f"({results.coverage}) alone.{star}",
     )
 

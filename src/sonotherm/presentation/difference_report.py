@@ -9,7 +9,7 @@ from sonotherm.reproduction.differences import Differences
 
 CAPTION = (
     "The largest change of each variable: in percent, in units of its old expanded uncertainty U, and of U itself. "
-    "The place is that of the largest change in units of U."
+    "These may lie at different places; the one given is that of the second."
 )
 
 
@@ -54,7 +54,7 @@ def difference_text(found: Differences) -> str:
                 padded.append([pad(cell, max(map(len, cells))) for cell in cells])
             lines += [f"  {'  '.join(row)}".rstrip() for row in zip(*padded, strict=True)]
         lines.append("")
-    return "\n".join([*lines, _verdict(found)])
+    return "\n".join([*lines, *[CAPTION] * bool(found.shifts), _verdict(found)])
 
 
 def write_difference_report(found: Differences, old: str, new: str, path: Path) -> None:

@@ -10,7 +10,8 @@ from matplotlib.figure import Figure
 
 from sonotherm import __version__
 from sonotherm.files import atomic
-from sonotherm.presentation.absorption_figures import absorption_figure, calibration_figure, dispersion_figure
+from sonotherm.presentation.absorption_figures import absorption_figure, dispersion_figure
+from sonotherm.presentation.calibration_figure import calibration_figure
 from sonotherm.presentation.calorimetry_figures import response_figure, thermogram_figure
 from sonotherm.presentation.comparison_figures import (
     comparison_figure,

@@ -4,8 +4,9 @@ from collections import Counter
 
 import numpy as np
 
-from sonotherm.presentation.results import Nothing, Results, capitalised, full_label, is_empirical
+from sonotherm.presentation.results import Nothing, Results, capitalised, in_shown_unit
 from sonotherm.presentation.style import GREY, MARKERS, PALETTE, Curves, Plot, axis_label, literal, math, new_figure
+from sonotherm.properties.table import full_label, is_empirical
 from sonotherm.quantities import PRESSURE, TEMPERATURE, Quantity
 from sonotherm.storage.uncertain import read_budget
 
@@ -26,7 +27,7 @@ def property_figure(results: Results, quantity: Quantity) -> Plot:
     figure, (top, bottom) = new_figure(1.9, 0.85)
     for number, row in enumerate(rows):
         line = grid.isel({across.name: row})
-        y, band = (line[prefix + quantity.name].values / quantity.shown_in_si for prefix in ("", "expanded_u_"))
+        y, band = in_shown_unit(line, quantity)
         colour, beyond = curves.colour(number), line["extrapolated"].values != 0
         # A node without neighbours would not show as a line.
         has_value = np.pad(np.isfinite(y), 1)

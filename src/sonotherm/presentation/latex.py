@@ -5,6 +5,7 @@ import unicodedata
 from itertools import groupby
 
 from sonotherm.presentation.columns import Column, Sheet
+from sonotherm.presentation.superscripts import POWER, tex_powers
 
 MOST_VALUE_COLUMNS = 6
 LINE = 104  # digits in the small type of the tables, about 16 cm
@@ -14,8 +15,6 @@ _GREEK = {
     )
     for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
 }
-_SUPERSCRIPTS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
-_POWER = re.compile("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _SPECIAL = {
     **{character: f"\\{character}" for character in "&%$#_{}"},
     **{character: f"{{{character}}}" for character in "[]*"},  # after \\ these would be read as its options
@@ -56,7 +55,7 @@ _LETTERS_MACRO = r"""% \sonothermletters{font encoding}{first code point}{letter
 
 def _encoding(character: str) -> str | None:
     """The font encoding that pdfLaTeX needs for a character; None if any will do."""
-    if character.isascii() or character in _SPECIAL or character in _ANY_ENCODING or _POWER.match(character):
+    if character.isascii() or character in _SPECIAL or character in _ANY_ENCODING or POWER.match(character):
         return None
     if character in _ONLY_T1:
         return "T1"
@@ -81,7 +80,7 @@ def escape(text: str, *, with_macro: bool = True) -> str:
         else:
             escaped += f"({_code_points(run)})"
     escaped = re.sub("-(?=-)", "-{}", escaped)  # two would join into a dash
-    return _POWER.sub(lambda power: f"$^{{{power[0].translate(_SUPERSCRIPTS)}}}$", escaped)
+    return tex_powers(escaped)
 
 
 def _unit(unit: str) -> str:
@@ -90,7 +89,7 @@ def _unit(unit: str) -> str:
 
 def _symbol(symbol: str) -> str:
     symbol = re.sub(r"_([A-Za-z0-9]+)", r"_{\\mathrm{\1}}", symbol)
-    symbol = _POWER.sub(lambda power: f"^{{{power[0].translate(_SUPERSCRIPTS)}}}", symbol)
+    symbol = tex_powers(symbol, dollar="")
     return "$" + "".join(f"\\{_GREEK[c]} " if c in _GREEK else c for c in symbol) + "$"
 
 

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from sonotherm.arrays import Array
 from sonotherm.fits.levels import isobars, isotherms, level_means, nominal_temperatures
 from sonotherm.fits.statistics import relative_deviations
-from sonotherm.presentation.results import Nothing, Results, capitalised
+from sonotherm.presentation.results import Nothing, Results, capitalised, in_shown_unit
 from sonotherm.presentation.style import GREY, Curves, Plot, axis_label, math, new_figure
 from sonotherm.quantities import PRESSURE, TEMPERATURE, Quantity
 from sonotherm.storage.surface import read_surface
@@ -78,7 +78,7 @@ def isotherm_figure(results: Results, quantity: Quantity) -> Plot:
 
 def _points_figure(results: Results, quantity: Quantity, points: xr.Dataset, by_isobar: bool | None) -> Plot:
     fit = results.fit(quantity)
-    y, error = (points[prefix + quantity.name].values / quantity.shown_in_si for prefix in ("", "expanded_u_"))
+    y, error = in_shown_unit(points, quantity)
     if np.isnan(y).all():
         raise Nothing("no point has a value")
     family, used = family_of(points, by_isobar), points["used"].values != 0

@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from sonotherm.arrays import Array
 from sonotherm.findings import counted
 from sonotherm.presentation import sheets
 from sonotherm.presentation.columns import Column, Sheet, text, two_digits
-from sonotherm.presentation.results import Results, capitalised, full_label, statuses
+from sonotherm.presentation.results import Results, capitalised, in_shown_unit, statuses
 from sonotherm.presentation.typesetting import ALERT, ITEM, Pages
+from sonotherm.properties.table import full_label
 from sonotherm.uncertainty.rounding import round_to_uncertainty
 
 MOST_ROWS = 200  # longer lists are left to tables/
@@ -90,7 +92,7 @@ def _findings(pages: Pages, results: Results) -> None:
         )
         if used.sizes["point"]:
             p, t = used["pressure"].values / 1e6, used["temperature"].values
-            summary += f", from {p.min():.4g} to {p.max():.4g} MPa and {t.min():.2f} to {t.max():.2f} K"
+            summary += f", at {_span(p, '.4g')} MPa and {_span(t, '.2f')} K"
         if fit is not None:
             summary += f"; a {fit.attrs['description']} follows them to {fit['aad'].item():.2g} % on average"
         pages.paragraph(summary + ".", ITEM)
@@ -106,14 +108,16 @@ def _findings(pages: Pages, results: Results) -> None:
             pages.paragraph(note, ITEM)
 
 
+def _span(values: Array, form: str) -> str:
+    return " to ".join(dict.fromkeys(format(end, form) for end in (values.min(), values.max())))
+
+
 def _ranges(results: Results) -> Sheet:
     lowest: list[str] = []
     highest: list[str] = []
     smallest, largest = [], []
     for quantity in results.on_grid:
-        values, errors = (
-            results.grid[prefix + quantity.name].values.ravel() / quantity.shown_in_si for prefix in ("", "expanded_u_")
-        )
+        values, errors = map(np.ravel, in_shown_unit(results.grid, quantity))
         for extremes, node in ((lowest, np.nanargmin(values)), (highest, np.nanargmax(values))):
             extremes.append(round_to_uncertainty(values[node], errors[node])[0])
         relative = 100 * errors / np.abs(values).clip(1e-300)

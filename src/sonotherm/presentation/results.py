@@ -7,13 +7,14 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
+from sonotherm.arrays import Array
 from sonotherm.campaign.load import Campaign
 from sonotherm.findings import Finding, note, warning
-from sonotherm.properties.table import GRID_QUANTITIES, PROPERTIES
-from sonotherm.quantities import MEASURANDS, Measurand, Quantity
+from sonotherm.properties.table import GRID_QUANTITIES
+from sonotherm.quantities import FROM_FLUID, MEASURANDS, Measurand, Quantity
 from sonotherm.storage.netcdf import findings_of
 from sonotherm.storage.surface import is_fitted
-from sonotherm.storage.uncertain import Coverage
+from sonotherm.uncertainty.coverage import Coverage
 
 
 class Nothing(Exception):
@@ -42,7 +43,7 @@ class Results:
     @property
     def origin(self) -> str:
         """What the numbers are, if not measured."""
-        if self.grid.attrs.get("method") == "reference fluid":
+        if self.grid.attrs.get("method") == FROM_FLUID:
             return "equation of state"
         return "simulated" * self.simulated
 
@@ -109,12 +110,10 @@ class Results:
         return list(dict.fromkeys(self.campaign_findings + from_stages))
 
 
-def is_empirical(quantity: Quantity) -> bool:
-    return quantity.name in PROPERTIES and PROPERTIES[quantity.name].empirical
-
-
-def full_label(quantity: Quantity) -> str:
-    return quantity.label + " (empirical estimate)" * is_empirical(quantity)
+def in_shown_unit(dataset: xr.Dataset, quantity: Quantity) -> tuple[Array, Array]:
+    """The values and their expanded uncertainties, in the unit of figures and tables."""
+    size = quantity.shown_in_si
+    return dataset[quantity.name].values / size, dataset[f"expanded_u_{quantity.name}"].values / size
 
 
 def capitalised(text: str) -> str:

@@ -8,8 +8,7 @@ from sonotherm.files import write_text
 from sonotherm.presentation.columns import Column, Sheet, text
 from sonotherm.presentation.latex import latex_tables
 from sonotherm.presentation.results import Results
-
-_ASCII = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹µ", "-0123456789u")
+from sonotherm.presentation.superscripts import plain_digits
 
 
 def write_sheet(sheet: Sheet, results: Results, path: Path) -> None:
@@ -31,7 +30,7 @@ def _csv(sheet: Sheet, results: Results) -> str:
 
 
 def _heading(column: Column) -> str:
-    unit = f" [{column.unit.translate(_ASCII)}]" if column.unit else ""
+    unit = f" [{plain_digits(column.unit).replace('µ', 'u')}]" if column.unit else ""
     return column.name + " (empirical estimate)" * column.is_estimate + unit
 
 

@@ -5,11 +5,12 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from sonotherm.presentation.absorption_sheets import absorption_sheet, calibration_sheet, relaxation_sheet
+from sonotherm.presentation.absorption_sheets import absorption_sheet, relaxation_sheet
 from sonotherm.presentation.columns import Sheet, numbers, state_columns, text, two_digits, value_columns
-from sonotherm.presentation.results import Results, capitalised, full_label, statuses
-from sonotherm.properties.table import GRID_QUANTITIES
-from sonotherm.quantities import MEASURANDS, PRESSURE, TEMPERATURE, TIME_OF_FLIGHT, Quantity
+from sonotherm.presentation.results import Results, capitalised, statuses
+from sonotherm.presentation.superscripts import raised
+from sonotherm.properties.table import GRID_QUANTITIES, full_label
+from sonotherm.quantities import CELL_QUANTITIES, MEASURANDS, PRESSURE, TEMPERATURE, TIME_OF_FLIGHT, Quantity
 from sonotherm.storage.uncertain import read_budget, sources_of
 
 
@@ -22,6 +23,23 @@ def delay_sheet(results: Results) -> Sheet:
     repairs = [f"{ways[way].replace('_', ' ')} ({shift / 2:+g} cycles)" if way else "" for way, shift in shifts]
     caption = f"Times of flight. U is the expanded uncertainty ({results.coverage}) from noise alone."
     return Sheet(caption, [*columns, *[text("repair", repairs)] * any(repairs), text("status", statuses(delays))])
+
+
+def calibration_sheet(results: Results) -> Sheet:
+    found = results.datasets["calibration"]
+    pairs = [value_columns(found[[q.name, f"expanded_u_{q.name}"]].expand_dims("row"), q) for q in CELL_QUANTITIES]
+    columns = [
+        text("constant", (q.label for q in CELL_QUANTITIES)),
+        pairs[0][0]._replace(name="value", symbol="", unit="", cells=[value.cells[0] for value, _ in pairs]),
+        pairs[0][1]._replace(
+            name="expanded_u_value", symbol="U", unit="", cells=[error.cells[0] for _, error in pairs]
+        ),
+        text("unit", (q.shown_unit for q in CELL_QUANTITIES)),
+    ]
+    state = f"{found.attrs['reference_pressure'] / 1e6:.6g} MPa and {found.attrs['reference_temperature']:.2f} K"
+    return Sheet(
+        f"The cell at {state}. U is the expanded uncertainty ({results.coverage}); the three are correlated.", columns
+    )
 
 
 def point_sheet(results: Results, quantity: Quantity) -> Sheet:
@@ -45,7 +63,9 @@ def coefficient_sheet(results: Results, quantity: Quantity) -> Sheet:
     convention, names = fit["paper_coefficient"].attrs["comment"], fit["term_name"].values
     columns = [
         text("term", names)._replace(in_print=False),
-        text("term", (re.sub(r"\^(\d+)", _raised, name).replace("*", " ") for name in names))._replace(in_csv=False),
+        text(
+            "term", (re.sub(r"\^(\d+)", lambda power: raised(power[1]), name).replace("*", " ") for name in names)
+        )._replace(in_csv=False),
         # Rounding a coefficient to its own uncertainty would ruin the surface: they are strongly correlated.
         numbers("coefficient", fit["paper_coefficient"].values, ".16e"),
         numbers("u", fit["u_paper_coefficient"].values, ".1e", "u"),
@@ -56,10 +76,6 @@ def coefficient_sheet(results: Results, quantity: Quantity) -> Sheet:
         "are correlated."
     )
     return Sheet(caption, columns)
-
-
-def _raised(power: re.Match[str]) -> str:
-    return power[1].translate(str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹"))
 
 
 def statistics_sheet(results: Results) -> Sheet:

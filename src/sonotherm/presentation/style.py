@@ -12,6 +12,7 @@ from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 
 from sonotherm.arrays import Array
+from sonotherm.presentation.superscripts import tex_powers
 from sonotherm.quantities import Quantity
 
 COLUMN_WIDTH = 3.35  # inches: 85 mm, a journal's column
@@ -67,7 +68,7 @@ def math(symbol: str) -> str:
 
 
 def axis_label(quantity: Quantity) -> str:
-    unit = re.sub("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda power: f"$^{{{plain_digits(power[0])}}}$", quantity.shown_unit)
+    unit = tex_powers(quantity.shown_unit)
     unit = re.sub(r"\^\((.*?)\)", r"$^{\1}$", unit)
     if not unit:
         return math(quantity.symbol)
@@ -76,10 +77,6 @@ def axis_label(quantity: Quantity) -> str:
         + ("\n" if len(quantity.shown_unit) > 15 else " ")
         + (f"({unit})" if re.search("[ /]", quantity.shown_unit) else unit)
     )
-
-
-def plain_digits(superscripts: str) -> str:
-    return superscripts.translate(str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789"))
 
 
 class Curves:
@@ -114,9 +111,7 @@ class Curves:
             label: handle for panel in panels for handle, label in zip(*panel.get_legend_handles_labels(), strict=True)
         }
         if labels:
-            figure.legend(
-                list(labels.values()),
-                list(labels),
-                loc="outside lower center",
-                ncols=4 if max(map(len, labels)) < 10 else 3,
-            )
+            columns = 4 if max(map(len, labels)) < 10 else 3
+            # Matplotlib fills the columns first, and a key is read along its rows.
+            order = [label for column in range(columns) for label in list(labels)[column::columns]]
+            figure.legend([labels[label] for label in order], order, loc="outside lower center", ncols=columns)

@@ -11,7 +11,6 @@ from sonotherm.arrays import Array
 from sonotherm.presentation.results import Results
 from sonotherm.quantities import Measurand
 from sonotherm.readers.thermoml import DIRECT, LIQUID, NAMESPACE, PRESSURE, PROPERTIES, SIMULATED, TEMPERATURE
-from sonotherm.readers.workbook import split_sheet
 
 GROUPS = {
     "speed_of_sound": "RefractionSurfaceTensionSoundSpeed",
@@ -44,8 +43,7 @@ def thermoml_text(results: Results) -> str:
 
 def _tabulated(results: Results, measurand: Measurand) -> Array:
     """Which points come from the campaign's table of the quantity."""
-    file = split_sheet(results.campaign.document.file(f"tables.{measurand.name}"))[0]
-    return np.array([origin.startswith(f"{file.name}:") for origin in results.points(measurand)["origin"].values])
+    return np.asarray(results.points(measurand)["tabulated"].values != 0)
 
 
 def _screened(results: Results, measurand: Measurand) -> tuple[Array, str]:

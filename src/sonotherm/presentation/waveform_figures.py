@@ -7,8 +7,8 @@ from matplotlib.ticker import MaxNLocator
 
 from sonotherm.presentation.results import Nothing, Results, statuses
 from sonotherm.presentation.style import COLUMN_WIDTH, GREY, PALETTE, Plot, new_figure
+from sonotherm.quantities import state_label
 from sonotherm.readers.waveform import Waveform
-from sonotherm.ultrasound.correlation import correlate
 from sonotherm.uncertainty.rounding import round_to_uncertainty
 
 MICROSECOND = 1e-6
@@ -22,7 +22,7 @@ def _example(results: Results) -> tuple[xr.Dataset, Waveform, str]:
     row = int(echoes.attrs["example_record"])
     record = delays.isel(record=row)
     waveform = Waveform(echoes["example"].values, echoes.attrs["sample_interval"], echoes["start_time"].values[row])
-    state = f"{record['pressure'].item() / 1e6:.4g} MPa, {record['temperature'].item():.2f} K"
+    state = state_label(record["pressure"].item(), record["temperature"].item())
     return record, waveform, f"{record['file'].item()} ({state}; {statuses(delays.isel(record=[row]))[0]})"
 
 
@@ -114,6 +114,8 @@ def waveform_figure(results: Results) -> Plot:
 
 
 def correlation_figure(results: Results) -> Plot:
+    from sonotherm.ultrasound.correlation import correlate  # SciPy is slow to import, and only this figure needs it
+
     record, waveform, name = _example(results)
     delay, interval = record["time_of_flight"].item(), waveform.sample_interval
     if np.isnan(delay):

@@ -12,6 +12,7 @@ import xarray as xr
 from sonotherm.arrays import Array
 from sonotherm.errors import InputError
 from sonotherm.findings import counted, first_few
+from sonotherm.project.layout import STALE_LIST
 from sonotherm.quantities import state_label
 from sonotherm.reproduction.alignment import axis_shift, paired_rows
 from sonotherm.storage.netcdf import read_result
@@ -75,7 +76,7 @@ def compare_results(old: Path, new: Path) -> Differences:
     for campaign in sorted(before.keys() | after.keys()):
         _compare_campaign(found, campaign or new.resolve().name, before.get(campaign, {}), after.get(campaign, {}))
     for side, folder in (("old", old), ("new", new)):
-        for mark in sorted(folder.rglob("OUT_OF_DATE.txt")):
+        for mark in sorted(folder.rglob(STALE_LIST)):
             found.inputs.append(Remark(mark.parent.name, f"some of the {side} results are out of date"))
     return found
 

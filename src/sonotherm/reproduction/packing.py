@@ -11,6 +11,7 @@ from pathlib import Path
 
 from sonotherm.errors import Faults, InputError
 from sonotherm.files import atomic
+from sonotherm.progress import tracked
 
 CHECKSUMS = "SHA256SUMS"
 ARCHIVE_FORMAT = 1
@@ -24,7 +25,7 @@ def write_archive(path: Path, files: Mapping[str, Path | bytes]) -> None:
     digests = {}
     with atomic(path) as partial, zipfile.ZipFile(partial, "w") as archive:
         archive.comment = f"Sonotherm archive, format {ARCHIVE_FORMAT}".encode()
-        for name, source in sorted(files.items()):
+        for name, source in tracked(sorted(files.items()), "files packed"):
             content = source if isinstance(source, bytes) else source.read_bytes()
             digests[name] = hashlib.sha256(content).hexdigest()
             archive.writestr(_entry(name), content)
@@ -52,7 +53,7 @@ def unpack_archive(path: Path, folder: Path) -> int:
     with archive:
         entries = [entry for entry in archive.infolist() if not entry.is_dir()]
         _check_index(path, archive.comment, entries, folder)
-        for entry in entries:
+        for entry in tracked(entries, "files checked"):
             with faults.collect():
                 digests[entry.filename] = ""
                 digests[entry.filename] = _unpack(path, archive, entry, folder / entry.filename)

@@ -12,8 +12,9 @@ from sonotherm.quantities import ABSORPTION, ABSORPTION_OVER_F2, FREQUENCY, PHAS
 from sonotherm.stages.broadband_points import broadband_points
 from sonotherm.stages.sweep_points import sweep_points
 from sonotherm.storage.netcdf import attributes
-from sonotherm.storage.uncertain import Coverage, Entry, uncertain_dataset
+from sonotherm.storage.uncertain import Entry, uncertain_dataset
 from sonotherm.ultrasound.quality import Quality
+from sonotherm.uncertainty.coverage import Coverage
 from sonotherm.uncertainty.propagation import propagate
 
 

@@ -13,13 +13,14 @@ from sonotherm.constants import DECIBEL
 from sonotherm.findings import Finding, first_few, note, warning
 from sonotherm.flags import describe
 from sonotherm.measurements.points import WAVEFORM_NOISE, Spectrum
+from sonotherm.progress import tracked
 from sonotherm.properties.formulas import classical_absorption
 from sonotherm.readers.waveform import Waveform
 from sonotherm.stages.cell import acoustic_path, diffraction, timed_records
 from sonotherm.stages.exclusions import kept_for_absorption
 from sonotherm.stages.inputs import sensor_readings
 from sonotherm.stages.record_files import RecordFile
-from sonotherm.stages.timing import read_records
+from sonotherm.stages.record_list import read_records
 from sonotherm.thermodynamics.fluid import Fluid
 from sonotherm.ultrasound.delay import time_of_flight
 from sonotherm.ultrasound.quality import Quality
@@ -52,10 +53,10 @@ def _usable_records(campaign: Campaign, delays: xr.Dataset) -> tuple[xr.Dataset,
 def broadband_points(campaign: Campaign, earlier: Mapping[str, xr.Dataset]) -> Spectrum:
     assert campaign.settings.absorption and campaign.settings.absorption.echoes
     water, sources = campaign.settings.absorption.echoes.water, campaign.sources
-    files = read_records(campaign).files
+    files = read_records(campaign).listing.files
     records, left_out = _usable_records(campaign, earlier["points/time_of_flight"])
     columns = [np.empty((5, 0))]
-    for row in range(records.sizes["record"]):
+    for row in tracked(range(records.sizes["record"]), "spectra taken"):
         record = records.isel(record=row)
         frequency, ratio, noise, usable = _spectra(files[record["row"].item()].read(), record)
         phase = np.unwrap(np.angle(ratio[usable]))

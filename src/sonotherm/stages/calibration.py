@@ -19,9 +19,10 @@ from sonotherm.quantities import PRESSURE, TEMPERATURE
 from sonotherm.stages.cell import PATH_KEYS, Timed, plane_wave_delay, timed_records
 from sonotherm.stages.exclusions import is_excluded
 from sonotherm.storage.netcdf import attributes, flag, units
-from sonotherm.storage.uncertain import Coverage, Entry, uncertain_dataset
+from sonotherm.storage.uncertain import Entry, uncertain_dataset
 from sonotherm.thermodynamics.fluid import PHASES, Fluid
 from sonotherm.uncertainty.core import Uncertain, covariance
+from sonotherm.uncertainty.coverage import Coverage
 from sonotherm.uncertainty.propagation import propagate
 
 NARROWEST = {"temperature": 5.0, "pressure": 5 * MEGAPASCAL}  # ranges that can give a coefficient

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sonotherm.arrays import Array
 from sonotherm.calorimetry import response
 from sonotherm.calorimetry.program import NoHeating, heating_ramps
 from sonotherm.calorimetry.response import Integral, Step
@@ -14,9 +13,9 @@ from sonotherm.campaign.load import Campaign
 from sonotherm.constants import ATMOSPHERE
 from sonotherm.errors import InputError, suggest
 from sonotherm.findings import Finding, warning
-from sonotherm.readers.conditions import PRESSURE_COLUMN, read_exclusions, require_all
+from sonotherm.readers.conditions import optional_numbers, read_exclusions, require_all
 from sonotherm.readers.records import FILE_COLUMN, read_record_list, record_files
-from sonotherm.readers.table import Column
+from sonotherm.readers.table import PRESSURE_COLUMN, Column
 from sonotherm.readers.thermogram import DelayTable, read_dsc, read_thermogram
 from sonotherm.stages.inputs import unread_columns
 
@@ -53,16 +52,12 @@ class Reduced(NamedTuple):
 def read_runs(campaign: Campaign) -> tuple[list[Run], list[Finding]]:
     table = read_record_list(campaign.document.file("calorimetry.runs"))
 
-    def optional(column: Column) -> Array:
-        return np.array(table.numbers(column, may_be_blank=True) if table.find(column) else [np.nan] * len(table.rows))
-
     roles = [_OTHER_NAMES.get(role.lower(), role.lower()) for role in table.texts(Column(("role",)))]
     for row, role in zip(table.rows, roles, strict=True):
         if role not in ROLES:
             raise table.fault(row, f"'{role}' is not a role", suggest(role, ROLES))
-    pressure, mass, rate = map(
-        optional, (PRESSURE_COLUMN, Column(("mass", "m"), "kg"), Column(("rate", "heating rate"), "K/s"))
-    )
+    columns = PRESSURE_COLUMN, Column(("mass", "m"), "kg"), Column(("rate", "heating rate"), "K/s")
+    pressure, mass, rate = (optional_numbers(table, column) for column in columns)
     excluded = read_exclusions(table)
     may_be_blank = excluded | (np.array(roles) == "empty") | np.isnan(pressure).all()
     require_all(

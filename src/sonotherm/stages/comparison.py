@@ -11,7 +11,7 @@ from sonotherm.campaign.load import Campaign
 from sonotherm.findings import Finding, dump_findings, note, warning
 from sonotherm.properties.derive import derive_properties
 from sonotherm.properties.table import GRID_QUANTITIES, is_empirical
-from sonotherm.quantities import MEASURANDS, PRESSURE, TEMPERATURE
+from sonotherm.quantities import FROM_FLUID, MEASURANDS, PRESSURE, TEMPERATURE
 from sonotherm.readers.table import Column
 from sonotherm.stages.estimators import estimates
 from sonotherm.stages.fluids import named_fluid
@@ -20,12 +20,13 @@ from sonotherm.stages.mistaken_units import mistaken_unit
 from sonotherm.stages.sample_state import sample_state
 from sonotherm.stages.value_tables import Opened, column_of, open_tables, read_values
 from sonotherm.storage.netcdf import attributes
-from sonotherm.storage.uncertain import Coverage
 from sonotherm.thermodynamics.fluid import Fluid
+from sonotherm.uncertainty.coverage import Coverage
 
 # Beside what is measured: enough to show every independent input of the other properties.
 AGAINST_FLUID = (*MEASURANDS, "thermal_expansion", "isothermal_compressibility", "nonlinearity_parameter")
 INTEGRATED = "density", "heat_capacity"  # by the acoustic method
+GROSS_IN_U, GROSS_IN_JUMPS = 3, 10  # the latter makes 1 % for sound and density, and 10 % for heat capacity
 FLUID_COUNTERPARTS = {
     "surface_tension": "surface_tension",
     "thermal_conductivity": "thermal_conductivity",
@@ -94,6 +95,7 @@ def compare(campaign: Campaign, results: Mapping[str, xr.Dataset], coverage: Cov
         if entry.fluid:
             fluid = named_fluid(campaign, ("compare", number, "fluid"), entry.fluid)
             references.append((entry.name or fluid.description, list(_against_fluid(fluid, results))))
+            findings += _beyond_range(*references[-1])
             continue
         literature = read_literature(campaign, number)
         references.append((literature.name, list(_against_table(campaign, literature, results, coverage))))
@@ -107,6 +109,7 @@ def compare(campaign: Campaign, results: Mapping[str, xr.Dataset], coverage: Cov
         fluid = named_fluid(campaign, "reference_fluid", settings.reference_fluid.name)
         references.append((fluid.description, list(_against_fluid(fluid, results))))
 
+    findings += [finding for name, found in references for pairs in found for finding in _judge(name, pairs)]
     grid, named = results["properties"], len(references)
     for name, values in estimates(campaign, grid, findings):
         arrays = (
@@ -122,7 +125,7 @@ def compare(campaign: Campaign, results: Mapping[str, xr.Dataset], coverage: Cov
     findings += [
         warning(f"Nothing could be compared with {name}.")
         for n, (name, _) in enumerate(references, 1)
-        if n not in compared and (n <= len(settings.compare) or grid.attrs.get("method") != "reference fluid")
+        if n not in compared and (n <= len(settings.compare) or grid.attrs.get("method") != FROM_FLUID)
     ]
     dataset = xr.Dataset(
         attrs={"title": "comparison with references", "findings": dump_findings(findings), "first_estimator": named + 1}
@@ -160,6 +163,31 @@ def compare(campaign: Campaign, results: Mapping[str, xr.Dataset], coverage: Cov
     )
 
 
+def _beyond_range(reference: str, found: list[Pairs]) -> list[Finding]:
+    counts = {
+        MEASURANDS[pairs.quantity].label: int((np.isfinite(pairs.value) & ~_valid(pairs)).sum())
+        for pairs in found
+        if pairs.quantity in MEASURANDS
+    }
+    listed = ", ".join(f"{count} of the {label}" for label, count in counts.items() if count)
+    return [note(f"Some values lie where {reference} has none, and are not compared: {listed}.")] * bool(listed)
+
+
+def _judge(reference: str, pairs: Pairs) -> list[Finding]:
+    """A deviation that no error of the reference explains. That error is unknown, so the limit is wide."""
+    measurand, valid = MEASURANDS.get(pairs.quantity), _valid(pairs)
+    if measurand is None or not valid.any():
+        return []
+    ratio, u = (float(np.median(x[valid] / pairs.reference_value[valid])) for x in (pairs.value, pairs.expanded_u))
+    if abs(ratio - 1) <= max(GROSS_IN_U * u, GROSS_IN_JUMPS * measurand.smallest_jump):
+        return []
+    remedy = "Check the sample, the units and the calibration."
+    if pairs.quantity == "speed_of_sound" and abs(abs(np.log2(ratio)) - 1) < 0.1:
+        remedy = "Check cell.path_length: in pulse-echo it is twice the distance to the reflector."
+    deviation = f"by {100 * (ratio - 1):+.2g} % in the median, while its U is {100 * u:.2g} %"
+    return [warning(f"The {measurand.label} deviates from {reference} {deviation}. {remedy}")]
+
+
 def _valid(pairs: Pairs) -> Array:
     return np.isfinite(pairs.value) & np.isfinite(pairs.reference_value) & (pairs.reference_value != 0)
 
@@ -186,7 +214,7 @@ def _against_fluid(fluid: Fluid, results: Mapping[str, xr.Dataset]) -> Iterator[
     known |= {
         name: x.value for name, x in derive_properties(**exact, temperature=nodes[1]).items() if not is_empirical(name)
     }
-    is_the_fluid = grid.attrs["method"] == "reference fluid"
+    is_the_fluid = grid.attrs["method"] == FROM_FLUID
     for name, counterpart in ({name: name for name in AGAINST_FLUID if not is_the_fluid} | FLUID_COUNTERPARTS).items():
         if name in grid and name not in done:
             value, expanded = (grid[key].values.ravel() for key in (name, f"expanded_u_{name}"))

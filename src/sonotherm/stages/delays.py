@@ -8,15 +8,15 @@ import xarray as xr
 from sonotherm.campaign.load import Campaign
 from sonotherm.errors import InputError
 from sonotherm.findings import Finding, counted, dump_findings, first_few, note, warning
+from sonotherm.fits.continuity import continuous_delays
 from sonotherm.flags import describe
-from sonotherm.measurements.continuity import continuous_delays
 from sonotherm.quantities import PRESSURE, TEMPERATURE
 from sonotherm.stages.record_files import reading_warnings
 from sonotherm.stages.record_list import Records, read_records
 from sonotherm.stages.timing import time_records
 from sonotherm.storage.netcdf import attributes, flag
-from sonotherm.storage.uncertain import Coverage
 from sonotherm.ultrasound.quality import REMEDIES, Quality, Repair
+from sonotherm.uncertainty.coverage import Coverage
 from sonotherm.uncertainty.inputs import type_b
 
 OF_THE_OVERVIEW = ["outline", "start_time", "duration"]

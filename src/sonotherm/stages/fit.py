@@ -18,8 +18,9 @@ from sonotherm.fits.surface import Surface
 from sonotherm.quantities import MEASURANDS, PRESSURE, TEMPERATURE, Measurand
 from sonotherm.storage.netcdf import attributes, units
 from sonotherm.storage.surface import surface_dataset
-from sonotherm.storage.uncertain import Coverage, read_uncertain
+from sonotherm.storage.uncertain import read_uncertain
 from sonotherm.uncertainty.core import Uncertain
+from sonotherm.uncertainty.coverage import Coverage
 
 NOTABLE_CHI_SQUARED = 2.0
 SMALLEST_NOTABLE_MISFIT = 0.5  # of the surface's standard uncertainty
@@ -108,7 +109,7 @@ def _findings(measurand: Measurand, surface: Surface, points: xr.Dataset) -> lis
     if surface.chi_squared > NOTABLE_CHI_SQUARED:
         findings.append(
             note(
-                f"The {label} points scatter {np.sqrt(surface.chi_squared):.2g} times as much as their random "
+                f"The {label} points scatter {np.sqrt(surface.chi_squared):.2g} times as much as their stated random "
                 "uncertainties explain. The excess is in the surface's budget as 'scatter', but not in the points'."
             )
         )

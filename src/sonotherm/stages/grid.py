@@ -19,9 +19,10 @@ from sonotherm.quantities import PRESSURE, TEMPERATURE
 from sonotherm.stages import grid_findings
 from sonotherm.stages.sample_state import sample_state
 from sonotherm.storage.netcdf import attributes, flag, units
-from sonotherm.storage.uncertain import Coverage, Entry, uncertain_dataset
+from sonotherm.storage.uncertain import Entry, uncertain_dataset
 from sonotherm.thermodynamics.evaluation import RIVALS, Evaluated, Evaluation
 from sonotherm.thermodynamics.fluid import PHASES, Fluid, FluidState
+from sonotherm.uncertainty.coverage import Coverage
 
 DIMS = ("temperature", "pressure")
 CF_PRESSURE_AXIS = {

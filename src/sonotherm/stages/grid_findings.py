@@ -14,9 +14,9 @@ from sonotherm.properties.checks import EXPLANATIONS, Unsound
 from sonotherm.properties.table import GRID_QUANTITIES, PROPERTIES, SAMPLE_CONSTANTS, at_best, is_empirical
 from sonotherm.quantities import MEASURANDS, state_label
 from sonotherm.stages.sample_state import SampleState
-from sonotherm.storage.uncertain import Coverage
 from sonotherm.thermodynamics.evaluation import Evaluated
 from sonotherm.thermodynamics.pressure_effect import pressure_effect
+from sonotherm.uncertainty.coverage import Coverage
 
 FEWEST_DOF_FOR_A_FACTOR = 10  # here k = 2 covers 92.7 %
 ROUNDING = 1e-8  # relative; an uncertainty this small is that of the arithmetic

@@ -15,7 +15,7 @@ from sonotherm.campaign.load import Campaign, load_campaign
 from sonotherm.files import checksum
 from sonotherm.stages.logged import Messages, run_logged
 from sonotherm.storage.netcdf import findings_of, read_result, write_result
-from sonotherm.storage.uncertain import Coverage
+from sonotherm.uncertainty.coverage import Coverage
 
 
 @dataclass

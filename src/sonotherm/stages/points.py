@@ -12,7 +12,7 @@ from sonotherm.findings import Finding, counted, dump_findings, note, warning
 from sonotherm.fits.state import refer_to_stated
 from sonotherm.flags import flag_mask_attributes
 from sonotherm.measurements.points import Points, join
-from sonotherm.quantities import MEASURANDS, PRESSURE, TEMPERATURE, Measurand
+from sonotherm.quantities import HIGHEST_AMBIENT, MEASURANDS, PRESSURE, TEMPERATURE, Measurand
 from sonotherm.stages.calorimetry_points import calorimetry_points
 from sonotherm.stages.exclusions import excluded_ranges
 from sonotherm.stages.piston_points import piston_points
@@ -21,8 +21,9 @@ from sonotherm.stages.sound_points import sound_points
 from sonotherm.stages.table_points import table_points
 from sonotherm.storage.netcdf import attributes, flag
 from sonotherm.storage.surface import surface_or_none
-from sonotherm.storage.uncertain import Coverage, Entry, uncertain_dataset
+from sonotherm.storage.uncertain import Entry, uncertain_dataset
 from sonotherm.ultrasound.quality import Quality
+from sonotherm.uncertainty.coverage import Coverage
 
 NEGLIGIBLE_PRESSURE = 1e4  # Pa; it moves a liquid's properties by parts in 100,000
 
@@ -45,7 +46,9 @@ def measure_points(
     findings += campaign.sources.unstated("sensors.pressure", "sensors.temperature")
     findings += _without_systematic(campaign, measurand, parts)
     for name in referred.omitted:
-        if name == "pressure" and points.pressure.u.max() < NEGLIGIBLE_PRESSURE:
+        # At ambient pressure, the sensor's error is not that of the sample's pressure.
+        is_known = points.pressure.u.max() < NEGLIGIBLE_PRESSURE or points.pressure.value.max() < HIGHEST_AMBIENT
+        if name == "pressure" and is_known:
             continue
         findings.append(
             warning(

@@ -7,8 +7,8 @@ from pathlib import Path
 import xarray as xr
 
 from sonotherm.campaign.document import Key
+from sonotherm.campaign.fit_schema import Fit
 from sonotherm.campaign.load import Campaign
-from sonotherm.campaign.schema import Fit
 from sonotherm.errors import Faults, InputError
 from sonotherm.findings import Finding
 from sonotherm.progress import tracked
@@ -25,7 +25,7 @@ from sonotherm.stages.sweep_points import read_sweep
 from sonotherm.stages.thermograms import measure_responses
 from sonotherm.stages.timing import time_records
 from sonotherm.storage.netcdf import findings_of
-from sonotherm.storage.uncertain import Coverage
+from sonotherm.uncertainty.coverage import Coverage
 
 FEWEST_FOR_ONE_FAULT = 5
 

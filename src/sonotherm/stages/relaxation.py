@@ -17,12 +17,14 @@ from sonotherm.findings import Finding, dump_findings, first_few, note, warning
 from sonotherm.fits.least_squares import FitRefused
 from sonotherm.fits.levels import level_means, states
 from sonotherm.measurements.points import WAVEFORM_NOISE
+from sonotherm.progress import tracked
 from sonotherm.properties.formulas import classical_absorption
 from sonotherm.quantities import PRESSURE, RELAXATION_QUANTITIES, TEMPERATURE, state_label
 from sonotherm.storage.netcdf import attributes, flag
 from sonotherm.storage.surface import surface_or_none
-from sonotherm.storage.uncertain import Coverage, Entry, read_uncertain, uncertain_dataset
+from sonotherm.storage.uncertain import Entry, read_uncertain, uncertain_dataset
 from sonotherm.uncertainty.core import Groups, Uncertain, concatenate
+from sonotherm.uncertainty.coverage import Coverage
 from sonotherm.uncertainty.propagation import propagate, propagate_jointly
 
 BAND_REACH = 3.0  # how far outside the band a relaxation frequency may lie and still count as seen
@@ -95,7 +97,7 @@ def _fit_states(
     fits: Fits = {}
     determined: Fits = {}
     troubles: dict[str, list[str]] = defaultdict(list)
-    for number, place in enumerate(places):
+    for number, place in enumerate(tracked(places, "states fitted")):
         rows = (state == number) & (points["quality"].values == 0)
         frequency, measured = points["frequency"].values[rows], (absorption.subset(rows), velocity.subset(rows))
         groups = _drawn_by_record(points, rows, measured)

@@ -12,6 +12,9 @@ from sonotherm.measurements.points import Points
 from sonotherm.quantities import Measurand, state_label
 
 COLDEST_PLAUSIBLE = 150.0  # K; below this, degrees Celsius were more likely taken for kelvins
+HOTTEST_PLAUSIBLE = 1000.0  # K
+LONE_KELVINS, LONE_PASCALS = 100.0, 1e8  # the least gap above all other readings
+MISTYPED = "If it is mistyped, it bends the whole surface."
 PLAUSIBLE_HIGHEST_PRESSURE = 5e4, 2e10  # Pa
 LEAST_RISE = 2e-5 / MEGAPASCAL  # relative; mercury's density rises twice as fast
 LEVEL_IN_JUMPS = 3  # a whole isotherm must be off by this many of the smallest jumps
@@ -28,6 +31,13 @@ def implausible(measurand: Measurand, points: Points, used: Array) -> list[Findi
             "Check the units.",
         ),
         (t < COLDEST_PLAUSIBLE, f"The temperature is below {COLDEST_PLAUSIBLE:g} K", "Is the column in degC?"),
+        (t > HOTTEST_PLAUSIBLE, f"The temperature is above {HOTTEST_PLAUSIBLE:g} K", "Is a decimal mark lost?"),
+        (
+            _is_lone(t, used, LONE_KELVINS) & (t <= HOTTEST_PLAUSIBLE),
+            "The temperature is far above all others",
+            MISTYPED,
+        ),
+        (_is_lone(p, used, LONE_PASCALS), "The pressure is far above all others", MISTYPED),
         (p == 0, "The pressure is zero", "Pressures must be absolute: add the atmosphere to gauge readings."),
         ((p > 0) & unlikely_pressure, f"The highest pressure is {p.max() / MEGAPASCAL:g} MPa", "Check its unit."),
     ]
@@ -44,6 +54,14 @@ def implausible(measurand: Measurand, points: Points, used: Array) -> list[Findi
             )
         )
     return findings
+
+
+def _is_lone(readings: Array, used: Array, least_gap: float) -> Array:
+    """The highest reading, if it lies farther above the others than twice their range. No fit can contradict it."""
+    ordered = np.sort(readings[used])
+    if len(ordered) < 6 or ordered[-1] - ordered[-2] < max(least_gap, 2 * (ordered[-2] - ordered[0])):
+        return np.zeros_like(used)
+    return readings == ordered[-1]
 
 
 def _is_flat(pressure: Array, temperature: Array, values: Array) -> bool:
@@ -65,16 +83,22 @@ def off_the_surface(measurand: Measurand, points: Points, used: Array) -> tuple[
     u = np.sqrt(level_means(points.values.u_random[used] ** 2, state) / np.bincount(state))
     jumps = find_jumps(p, t, y, u, measurand.smallest_jump)
     off, places = displaced(jumps, len(y)), []
+
+    def where(number: int) -> str:
+        return f"{state_label(p[number], t[number])} ({points.origin[rows[np.argmax(state == number)]]})"
+
     for jump in jumps:
-        first = jump.points[0]
-        where = f"{state_label(p[first], t[first])} ({points.origin[rows[np.argmax(state == first)]]})"
-        places.append(f"by {100 * jump.size:+.2f} % {'at' if len(jump.points) == 1 else 'from'} {where}")
+        places.append(
+            f"by {100 * jump.size:+.2f} % {'at' if len(jump.points) == 1 else 'from'} {where(jump.points[0])}"
+        )
     kept = np.flatnonzero(~off)
     for level in find_displaced_levels(p[kept], t[kept], y[kept], LEVEL_IN_JUMPS * measurand.smallest_jump):
         on = kept[level.points]
         name = f"{t[on].mean():.2f} K" if level.kind == "isotherm" else f"{p[on].mean() / MEGAPASCAL:.4g} MPa"
         which = f"the whole {level.kind} at {name}" if level.is_identified else f"one whole {level.kind}, or more"
-        places.append(f"by {100 * level.size:+.2f} % on {which}")
+        is_alone = level.is_identified and len(on) == 1
+        which = f"at {where(on[0])}, alone on its {level.kind}" if is_alone else f"on {which}"
+        places.append(f"by {100 * level.size:+.2f} % {which}")
         off[on] = level.is_identified
     marked[rows] = off[state]
     text = (

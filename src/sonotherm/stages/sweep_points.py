@@ -16,6 +16,7 @@ from sonotherm.fits.levels import level_means, states
 from sonotherm.flags import describe
 from sonotherm.measurements.diffraction import diffraction_correction, diffraction_factor
 from sonotherm.measurements.points import WAVEFORM_NOISE, Spectrum
+from sonotherm.progress import tracked
 from sonotherm.quantities import state_label
 from sonotherm.readers.conditions import Conditions, require_all
 from sonotherm.readers.records import FILE_COLUMN, read_record_list
@@ -69,7 +70,7 @@ def _tones(sweep: Sweep) -> tuple[list[Tone], list[Finding]]:
     names = [file.label(name) for file, name in zip(sweep.files, sweep.table.texts(FILE_COLUMN), strict=True)]
     assumed: list[tuple[str, str]] = []
     averaged = []
-    for row, file in enumerate(sweep.files):
+    for row, file in enumerate(tracked(sweep.files, "records read")):
         try:
             waveform = file.read()
             assumed += [(names[row], text) for text in waveform.notes]

@@ -6,12 +6,12 @@ import numpy as np
 
 from sonotherm.arrays import Array
 from sonotherm.campaign.load import Campaign
-from sonotherm.findings import note
+from sonotherm.findings import first_few, note
 from sonotherm.measurements.points import Points
 from sonotherm.quantities import MEASURANDS
 from sonotherm.readers.conditions import Conditions, require_all
 from sonotherm.readers.headings import split_heading
-from sonotherm.readers.table import Column, Table
+from sonotherm.readers.table import PRESSURE_COLUMN, Column, Table
 from sonotherm.stages.inputs import placed_rows, sensor_readings, table_origins, unread_columns
 from sonotherm.stages.mistaken_units import mistaken_unit
 from sonotherm.stages.value_tables import MOLAR_UNIT, open_tables, read_values
@@ -24,6 +24,11 @@ from sonotherm.units import FRACTIONS
 def table_points(campaign: Campaign, quantity: str) -> Points:
     key, settings = f"tables.{quantity}", getattr(campaign.settings.tables, quantity)
     (opened,) = open_tables(campaign, ("tables", quantity), settings, quantity)
+    if opened.isobar is None and not opened.table.find(PRESSURE_COLUMN):
+        cause = (
+            f"there is no column '{PRESSURE_COLUMN}' among {first_few(list(map(repr, opened.table.header.cells)), 12)}"
+        )
+        raise opened.table.fault(opened.table.header, cause, f"Add it, or for one isobar set {key}.pressure: 1 atm")
     table, conditions, findings = placed_rows(opened.table, opened.isobar)
     if settings.assumed:
         findings.append(

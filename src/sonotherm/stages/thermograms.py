@@ -12,11 +12,12 @@ from sonotherm.campaign.load import Campaign
 from sonotherm.constants import ZERO_CELSIUS
 from sonotherm.errors import InputError
 from sonotherm.findings import Finding, dump_findings, first_few, note, warning
+from sonotherm.progress import tracked
 from sonotherm.quantities import PRESSURE, TEMPERATURE
 from sonotherm.readers.thermogram import DelayTable
 from sonotherm.stages.calorimeter_runs import ROLES, Reduced, Run, read_runs, reduce_run
 from sonotherm.storage.netcdf import attributes, units
-from sonotherm.storage.uncertain import Coverage
+from sonotherm.uncertainty.coverage import Coverage
 from sonotherm.uncertainty.inputs import type_b
 
 LARGEST_OFFSET = 1.0  # K, between the thermometer's readings in different runs
@@ -30,7 +31,7 @@ def measure_responses(campaign: Campaign, coverage: Coverage) -> xr.Dataset:
     settings, (runs, findings) = campaign.settings.calorimetry, read_runs(campaign)
     assert settings is not None
     reduced, problems = {}, ["excluded" * run.excluded for run in runs]
-    for number, run in enumerate(runs):
+    for number, run in enumerate(tracked(runs, "runs read")):
         try:
             if not run.excluded:
                 reduced[number] = reduce_run(run, settings)

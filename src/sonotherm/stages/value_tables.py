@@ -14,10 +14,9 @@ from sonotherm.campaign.table_schema import TableFile, ValueTable
 from sonotherm.errors import InputError, suggest
 from sonotherm.findings import note, warning
 from sonotherm.quantities import MEASURANDS
-from sonotherm.readers.conditions import PRESSURE_COLUMN, TEMPERATURE_COLUMN
 from sonotherm.readers.headings import plain
 from sonotherm.readers.isotherms import read_isotherms
-from sonotherm.readers.table import Column, Table, parse_table, table_lines
+from sonotherm.readers.table import PRESSURE_COLUMN, TEMPERATURE_COLUMN, Column, Table, parse_table, table_lines
 from sonotherm.readers.thermoml import is_thermoml, read_thermoml
 from sonotherm.readers.thermoml_table import (
     Choice,

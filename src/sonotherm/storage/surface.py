@@ -18,8 +18,9 @@ from sonotherm.fits.statistics import Statistics
 from sonotherm.fits.surface import Surface
 from sonotherm.quantities import Measurand
 from sonotherm.storage.netcdf import as_dataset, units
-from sonotherm.storage.uncertain import Coverage, Entry, read_uncertain, uncertain_dataset
+from sonotherm.storage.uncertain import Entry, read_uncertain, uncertain_dataset
 from sonotherm.uncertainty.core import covariance_matrix
+from sonotherm.uncertainty.coverage import Coverage
 
 
 def surface_dataset(surface: Surface, measurand: Measurand, coverage: Coverage) -> xr.Dataset:

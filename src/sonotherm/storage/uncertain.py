@@ -7,26 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from sonotherm.arrays import Array
 from sonotherm.storage.netcdf import as_dataset, units
 from sonotherm.uncertainty.core import Source, Uncertain, column_counts
-
-
-class Coverage(NamedTuple):
-    """How uncertainties are expanded: by a factor, or by Student's factor for a probability."""
-
-    factor: float = 2.0
-    probability: float | None = None
-
-    def expand(self, x: Uncertain) -> Array:
-        return x.expanded(self.factor, probability=self.probability)
-
-    @property
-    def attributes(self) -> dict[str, float]:
-        return {"coverage_probability": self.probability} if self.probability else {"coverage_factor": self.factor}
-
-    def __str__(self) -> str:
-        return f"{100 * self.probability:g} % coverage" if self.probability else f"k = {self.factor:g}"
+from sonotherm.uncertainty.coverage import Coverage
 
 
 class Entry(NamedTuple):
@@ -111,7 +94,10 @@ def read_uncertain(result: xr.Dataset | Path | str, name: str) -> Uncertain:
     if not sources:
         return Uncertain(value)
     if f"components_{name}" not in dataset:
-        raise ValueError(f"The file has the budget of '{name}' but not its correlations. Use read_surface.")
+        raise ValueError(
+            f"The file has the budget of '{name}' but not its correlations. Calculate it from the surfaces in fits/, "
+            "with read_surface and then derive_properties or acoustic_method."
+        )
     counts = dataset["source_components"].values
     blocks = np.split(dataset[f"components_{name}"].values, np.cumsum(counts.clip(1))[:-1])
     found = [row for row in zip(sources, counts, blocks, strict=True) if np.nan_to_num(row[2]).any()]

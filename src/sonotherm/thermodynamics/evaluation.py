@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sonotherm.arrays import Array
+from sonotherm.progress import tracked
 from sonotherm.properties.checks import check
 from sonotherm.properties.derive import derive
 from sonotherm.properties.table import GRID_QUANTITIES, Property, derivable
@@ -67,7 +68,7 @@ class Evaluation:
         count, probes = len(pressure), self.model.probes
         pressure, temperature = np.append(pressure, probes[0]), np.append(temperature, probes[1])
         parts, insides, showns = [], [], []
-        for block in _blocks(len(pressure), LINEAR_BLOCK):
+        for block in tracked(_blocks(len(pressure), LINEAR_BLOCK), "parts of the grid evaluated"):
             p, t = pressure[block], temperature[block]
             bases, inputs = self._bases(p, t), self._linear_inputs
             stacked = propagate_jointly(partial(_stacked, bases, list(inputs)), *inputs.values())
@@ -108,7 +109,7 @@ class Evaluation:
         self, pressure: Array, temperature: Array, trials: int, seed: int, probability: float, shortest: bool
     ) -> dict[str, MonteCarlo]:
         inputs = {**self.model.inputs, **self.constants}
-        blocks = list(_blocks(len(pressure), MONTE_CARLO_BLOCK))
+        blocks = _blocks(len(pressure), MONTE_CARLO_BLOCK)
         bases = [self._bases(pressure[block], temperature[block]) for block in blocks]
 
         def pieces(*draws: Array) -> Iterator[tuple[tuple[str, int], Array]]:
@@ -135,8 +136,8 @@ def _first(arrays: Mapping[str, Any], count: int) -> dict[str, Any]:
     return {name: x[:count] for name, x in arrays.items()}
 
 
-def _blocks(count: int, size: int) -> Iterator[slice]:
-    return (slice(start, start + size) for start in range(0, count, size))
+def _blocks(count: int, size: int) -> list[slice]:
+    return [slice(start, start + size) for start in range(0, count, size)]
 
 
 def _shown(base: Base, inputs: Trials) -> Array:

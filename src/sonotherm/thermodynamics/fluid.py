@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from sonotherm.arrays import Array
 from sonotherm.errors import Refusal, suggest
+from sonotherm.quantities import FROM_FLUID
 from sonotherm.thermodynamics.state import Base, StateModel, Trials
 from sonotherm.uncertainty.core import Uncertain
 
@@ -88,7 +89,7 @@ NOT_OF_THE_STATE = ("thermal_conductivity", "surface_tension", "phase")
 class FluidState(StateModel):
     """The state of a reference fluid, with relative errors for some of its quantities."""
 
-    method = "reference fluid"
+    method = FROM_FLUID
 
     def __init__(self, fluid: Fluid, errors: Mapping[str, Uncertain]) -> None:
         self.fluid, self._errors = fluid, dict(errors)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sonotherm.arrays import Array
+from sonotherm.progress import tracked
 from sonotherm.uncertainty.core import Source, Uncertain, as_uncertain, column_counts
 from sonotherm.uncertainty.inputs import HALF_WIDTH_IN_U
 
@@ -74,7 +75,7 @@ def simulate(
     batches, covered = math.ceil(trials / BATCH), round(probability * BATCH)
     sums: dict[Key, Array] = defaultdict(lambda: np.array(0.0))
     first_means: dict[Key, Array] = {}
-    for batch in range(batches):
+    for batch in tracked(range(batches), "batches of trials drawn"):
         for key, values in model(*_draw(inputs, seed, batch)):
             ordered = np.sort(np.ascontiguousarray(np.moveaxis(values, 0, -1)))
             ordered[~np.isfinite(ordered[..., [0, -1]]).all(axis=-1)] = np.nan
