@@ -148,3 +148,7 @@ def assert_follows_cf(files, scratch):
         checked.append(file)
     output = command("compliance-checker", "--test", "cf", "--criteria", "strict", *checked)
     assert output.count("All tests passed") == len(checked) > 0
+
+
+def manual_blocks(page, language):
+    return re.findall(f"^```{language}\n(.*?)^```", (REPOSITORY / page).read_text(encoding="utf-8"), re.S | re.M)

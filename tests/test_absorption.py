@@ -1,5 +1,7 @@
 import shutil
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
@@ -240,7 +242,7 @@ def test_excluded_ranges_apply_to_a_sweep(tmp_path):
         return read_sweep(so.load_campaign(folder))
 
     sweep = read(80, 0.1)
-    assert [file.path.name for file in sweep.files] == ["b.csv"] and sweep.distance == approx([0.02])
+    assert [Path(file.path).name for file in sweep.files] == ["b.csv"] and sweep.distance == approx([0.02])
     assert "(solid) leaves out 1 absorption record: a.csv" in sweep.findings[0].text
     with pytest.raises(so.InputError, match="exclude: this leaves no record"):
         read(80, 80)

@@ -12,7 +12,7 @@ from pytest import approx
 
 import simulate_camelina as paper
 import sonotherm as so
-from projects import Outcome, assert_follows_cf, command, digests, evaluate
+from projects import Outcome, assert_follows_cf, command, digests, evaluate, manual_blocks
 from reference_data import REPOSITORY
 from sonotherm.properties.table import PROPERTIES
 
@@ -129,8 +129,5 @@ def test_the_report_opens_with_warnings_and_findings(result):
 def test_the_manuals_python_example_runs(result, monkeypatch):
     monkeypatch.chdir(result.folder.parents[1])
     names = {}
-    exec(
-        re.search("```python(.*?)```", (REPOSITORY / "docs/results.md").read_text(encoding="utf-8"), re.DOTALL)[1],
-        names,
-    )
+    exec(*manual_blocks("docs/results.md", "python"), names)
     assert names["c"].value == approx(1402.51, rel=1e-4)

@@ -1,13 +1,29 @@
+import hashlib
+import itertools
 import os
 import re
 import shutil
+import time
+from types import SimpleNamespace
 
 import pytest
 
 import bursts
-from projects import Outcome, command, states, write_campaign, write_csv, write_records, write_tables
+from projects import (
+    Outcome,
+    command,
+    states,
+    write_campaign,
+    write_csv,
+    write_records,
+    write_small_campaign,
+    write_tables,
+)
+from sonotherm import progress
 from sonotherm.cli import main
 from sonotherm.errors import InputError
+from sonotherm.files import checksum
+from sonotherm.project import checksums
 from sonotherm.project.config import read_config
 
 
@@ -100,3 +116,57 @@ def test_content_decides_what_reruns(tmp_path):
     write_records(folder, [1], [300], bursts.records(16e-6))
     os.utime(folder / "w/0.csv", (0, 0))
     assert "time_of_flight" in planned()
+
+
+def test_check_knows_the_molar_mass_and_asks_for_an_isobars_pressure(tmp_path, capsys):
+    sample = {"name": "Heptane", "molar_mass": "100.2 g/mol"}
+    folder = write_campaign(tmp_path, sample=sample, tables={"heat_capacity": "cp.csv"})
+    write_csv(folder / "cp.csv", "T [K],cp [J/(mol K)]", [280, 300, 320], [218, 225, 233])
+    assert main(["check", str(folder)]) == 1
+    assert "set tables.heat_capacity.pressure: 1 atm" in capsys.readouterr().out
+    table = {"file": "cp.csv", "pressure": "1 atm", "u": "1 %"}
+    write_campaign(tmp_path, sample=sample, tables={"heat_capacity": table}, sensors={"pressure": {"u": "0.1 MPa"}})
+    assert main(["check", str(folder)]) == 0
+    assert capsys.readouterr().out == "1 campaign checked, 0 faults.\n"
+
+
+def test_check_times_the_records_and_names_a_forgotten_folder_once(tmp_path, capsys):
+    folder = write_small_campaign(
+        tmp_path, ultrasound={"records": "records.csv", "gates": [["3 us", "6 us"], ["7 us", "12 us"]]}
+    )
+    assert main(["check", str(folder)]) == 0
+    assert "warning: c: 12 records flagged 'weak'" in capsys.readouterr().out
+    (folder / "records.csv").write_text((folder / "records.csv").read_text().replace("w/", ""))
+    assert main(["check", str(folder)]) == 1
+    errors = [line for line in capsys.readouterr().out.splitlines() if line.startswith("error")]
+    assert len(errors) == 1 and "none of its 12 files exists" in errors[0] and "as in w/0.csv" in errors[0]
+
+
+def test_a_long_loop_says_how_far_it_is(monkeypatch, capsys):
+    monkeypatch.setattr(progress, "time", SimpleNamespace(monotonic=itertools.count(step=2).__next__))
+    progress.show_progress("oil, echoes_1: ")
+    assert list(progress.tracked("abcdef", "records timed")) == list("abcdef")
+    assert capsys.readouterr().err.splitlines() == [
+        "oil, echoes_1: 2 of 6 records timed, about 12 s to go",
+        "oil, echoes_1: 5 of 6 records timed, about 2 s to go",
+    ]
+
+
+def test_a_raw_file_is_read_again_only_if_it_was_touched(tmp_path, monkeypatch):
+    file, store, read = tmp_path / "a.csv", tmp_path / "store.json", []
+    monkeypatch.setattr(checksums, "checksum", lambda path: read.append(path) or checksum(path))
+
+    def found():
+        return checksums.raw_checksums([str(file)], store)[str(file)]
+
+    file.write_text("one")
+    assert found() == found() and len(read) == 2  # it is too young to be remembered
+    monkeypatch.setattr(checksums, "SETTLED_NS", 0)
+    assert found() == found() == hashlib.sha256(b"one").hexdigest() and len(read) == 3
+    before = file.stat()
+    time.sleep(0.02)
+    file.write_text("two")
+    os.utime(file, ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert found() == hashlib.sha256(b"two").hexdigest()
+    store.write_text("{")
+    assert found() == hashlib.sha256(b"two").hexdigest()

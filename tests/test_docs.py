@@ -1,9 +1,34 @@
 import re
 
+from pytest import approx
+
+from projects import manual_blocks, states
 from reference_data import REPOSITORY
+from sonotherm import fit_surface, type_b
+from sonotherm.fits import equations
+from sonotherm.properties import formulas, table
 
 
 def test_links_lead_somewhere():
     for page in [REPOSITORY / "README.md", *(REPOSITORY / "docs").glob("*.md")]:
         for target in re.findall(r"\]\(([^)#:]+\.[a-z]+|LICENSE)[)#]", page.read_text(encoding="utf-8")):
             assert (page.parent / target).exists(), f"{page.name}: {target}"
+
+
+def test_the_examples_of_extending_fit_their_tables(monkeypatch):
+    new_property, new_model = manual_blocks("docs/architecture.md", "python")
+    *function, row = new_property.strip().split("\n\n\n")
+    monkeypatch.setattr(formulas, "bulk_modulus", None, raising=False)
+    exec(*function, vars(formulas))
+    assert eval(row, vars(table)).inputs == ["adiabatic_compressibility"]
+
+    monkeypatch.setitem(equations.MODELS, "murnaghan", None)
+    exec(new_model, dict(vars(equations)))
+    p, t = states()
+    density = (900 - 0.7 * (t - 300)) * (1 + 9 * p / 1200) ** (1 / 9)
+    surface = fit_surface("density", p * 1e6, t, type_b("noise", density, 0.01, random=True), model="murnaghan")
+    assert surface.at(p * 1e6, t).value == approx(density, rel=1e-6)
+
+
+def test_every_property_cites_a_listed_source():
+    assert {row.reference.partition(":")[0] for row in table.ROWS} <= table.REFERENCES.keys()

@@ -1,4 +1,5 @@
 import numpy as np
+import pint
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -7,9 +8,14 @@ from pytest import approx
 from projects import write_csv
 from reference_data import reference_file
 from sonotherm import InputError, read_waveform
+from sonotherm.readers.captures.columns import read_text_columns
+from sonotherm.readers.captures.plain import read_plain
+from sonotherm.readers.records import read_record_list
 from sonotherm.readers.table import PRESSURE_COLUMN, TEMPERATURE_COLUMN, read_table
+from sonotherm.readers.text import read_lines
+from sonotherm.readers.waveform import to_waveform
 from sonotherm.stages.value_tables import value_column
-from sonotherm.units import UnitError, to_si
+from sonotherm.units import USUAL_SIZES, UnitError, to_si
 
 COLUMNS = [PRESSURE_COLUMN, TEMPERATURE_COLUMN, value_column("density")]
 TABLE = "p [MPa],T [degC],density [kg/m3]\n0.1,20,998.2\n10.5,25,1001.5\n"
@@ -163,3 +169,43 @@ def test_damaged_files_give_finite_values_or_a_message(file, cut, length, junk):
             assert np.isfinite(read(content)).all()
         except InputError as error:
             assert error.file == file and error.cause and error.remedy
+
+
+@pytest.mark.parametrize(
+    ("unit", "si_unit"), [("degC", "K"), *((unit, si) for si, sizes in USUAL_SIZES.items() for unit in sizes)]
+)
+def test_the_usual_units_are_pints(unit, si_unit):
+    registry = pint.get_application_registry()
+    given, wanted = (text.replace("3", "**3") for text in (unit, si_unit))
+    assert to_si(f"7 {unit}", si_unit) == approx(registry.Quantity(7, given).to(wanted).magnitude, rel=1e-14, abs=0)
+
+
+@given(
+    headings=st.sampled_from(["time [s],signal [V]", "t (us),CH1 (mV)", "Time[ns],Voltage[V]"]),
+    line_end=st.sampled_from(["\n", "\r\n"]),
+    damage=st.lists(st.tuples(st.integers(0, 400), st.sampled_from(["", ",", "\n", " ", "_", "e", "9"])), max_size=2),
+)
+def test_the_short_cut_reads_as_the_general_reader_or_not_at_all(file, headings, line_end, damage):
+    rows = "".join(f"{i * 0.25 - 1},{np.sin(i):.4f}{line_end}" for i in range(40))
+    for place, text in damage:
+        rows = rows[:place] + text + rows[place + 1 :]
+    file.write_bytes(f"{headings}{line_end}{rows}".encode())
+    quick = read_plain(file, file.read_bytes(), "")
+    assert quick or damage
+    if quick:
+        ours, general = to_waveform(file, quick), to_waveform(file, read_text_columns(file, read_lines(file), "", None))
+        assert (ours.signal.tolist(), *ours[1:]) == (general.signal.tolist(), *general[1:])
+
+
+def test_a_plain_file_has_no_second_channel(file):
+    file.write_text(WAVEFORM)
+    with pytest.raises(InputError, match="no channel 'CH2'"):
+        read_waveform(file, "CH2")
+
+
+@pytest.mark.parametrize(
+    "text", ["file,role\ne1.csv,empty\ns.csv,sample\n", "file,role,mass (g)\ne1,empty,\ns,sample,1"]
+)
+def test_a_first_run_is_not_taken_for_units(file, text):
+    file.write_text(text)
+    assert [row.cells[1] for row in read_record_list(file).rows] == ["empty", "sample"]

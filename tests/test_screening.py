@@ -8,6 +8,7 @@ import bursts
 import sonotherm as so
 from projects import evaluate, states, write_campaign, write_csv
 from samples import coolprop, write_piston_campaign
+from sonotherm.check import check_project
 
 
 def speed(p, t):
@@ -26,6 +27,7 @@ def outcome(tmp_path, p, t, factor=1.0):
 
 P, T = states(np.linspace(0.1, 200, 11))
 SEVEN = states(np.linspace(0.1, 200, 11), np.linspace(283, 343, 7))
+ALONE = np.append(SEVEN[0], 100), np.append(SEVEN[1], 318)
 L_SHAPE = (P < 1) | (T < 290)
 
 
@@ -38,6 +40,7 @@ L_SHAPE = (P < 1) | (T < 290)
         (P, T, 1 + 0.011 * (T[11] == T), "on one whole isotherm"),
         (*SEVEN, 1 + 0.011 * (SEVEN[1] == 283), "on the whole isotherm at 283.00 K"),
         (P, T, 1 + 0.011 * (P < 1), "on the whole isobar at 0.1 MPa"),
+        (*ALONE, 1 + 0.03 * (ALONE[1] == 318), "318.00 K (c.csv:79)"),
         (P, T, 5000 / speed(P, T), "does not rise with pressure"),
     ],
 )
@@ -121,3 +124,23 @@ def test_excluded_rows_may_be_blank_and_na_excludes_nothing(tmp_path):
     result = evaluate(folder)
     assert result["points/density"].used.values.tolist() == [1, 1]
     assert "not among the points: rho.csv:3" in result.said("note")
+
+
+@pytest.mark.parametrize(
+    ("p", "t", "words"),
+    [(20, 5771, "above 1000 K in c.csv:46"), (20, 822, "temperature is far above all"), (2003, 298, "pressure is far")],
+)
+def test_a_lost_decimal_mark_is_named(tmp_path, p, t, words):
+    folder = write_campaign(tmp_path, tables={"speed_of_sound": {"file": "c.csv", "u": "0.02 %"}})
+    write_csv(folder / "c.csv", "p [MPa],T [K],c [m/s]", [*P, p], [*T, t], [*speed(P, T), 1400])
+    _, faults, warnings = check_project(folder)
+    assert words in " ".join(warnings) and not faults
+
+
+@pytest.mark.parametrize(("factor", "words"), [(0.5, "twice the distance"), (1.02, "Check the sample"), (1.005, "")])
+def test_a_gross_deviation_from_a_reference_is_a_warning(tmp_path, factor, words):
+    settings = {"fits": {"speed_of_sound": {"degree": 2}}, "compare": [{"fluid": "Toluene"}]}
+    folder = write_campaign(tmp_path, tables={"speed_of_sound": {"file": "c.csv", "u": "0.02 %"}}, **settings)
+    write_csv(folder / "c.csv", "p [MPa],T [K],c [m/s]", P, T, factor * speed(P, T))
+    said = evaluate(folder).said("warning")
+    assert words in said and ("deviates from Toluene" in said) == bool(words)

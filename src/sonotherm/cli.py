@@ -84,7 +84,9 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     init = commands.add_parser("init", help="start a project folder")
     run = commands.add_parser("run", help="run the workflow in a folder that holds raw/")
-    check = commands.add_parser("check", help="list every fault in the inputs, without running")
+    check = commands.add_parser(
+        "check", help="list the faults and doubtful readings in the inputs, without writing anything"
+    )
     for command, action in ((init, _init), (run, _run), (check, _check)):
         command.add_argument("folder", type=Path, metavar="DIR")
         command.set_defaults(action=action)

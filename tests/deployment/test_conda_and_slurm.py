@@ -2,17 +2,19 @@ import os
 import re
 import shutil
 
-from projects import BIN, command, digests
-from reference_data import DATA, REPOSITORY, require
+from projects import BIN, command, digests, manual_blocks
+from reference_data import DATA, require
+from sonotherm.project.layout import init_project
 
 TOOLS = DATA.parent / "tools"
 
 
 def test_a_campaign_under_slurm(project, clean):
     require((TOOLS / "with_slurm.sh").exists() and shutil.which("slurmd") and not os.geteuid(), "needs Slurm and root")
+    init_project(project, empty=True)
+    program, *options = manual_blocks("docs/clusters.md", "bash")[-1].split()
     output = command(
-        *("/bin/bash", TOOLS / "with_slurm.sh", "timeout", 400, BIN / "snakemake"),
-        *("--snakefile", REPOSITORY / "Snakefile", "--profile", REPOSITORY / "workflow/profiles/slurm"),
+        *("/bin/bash", TOOLS / "with_slurm.sh", "timeout", 400, BIN / program, *options),
         *("--slurm-status-command", "squeue", "--slurm-init-seconds-before-status-checks", 2),
         *("--seconds-between-status-checks", 2, "--config", "records_per_job=6"),
         cwd=project,

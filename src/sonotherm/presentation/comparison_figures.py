@@ -31,9 +31,9 @@ def comparison_figure(results: Results, number: int) -> Plot:
         axes.axhline(0, color=GREY, linewidth=0.5)
         own = rows["quantity"].values == name
         draw_points(axes, family, deviation, own, error if own.sum() <= MOST_ERROR_BARS else None)
-        for number in np.unique(family.level[own]) if own.sum() > MOST_ERROR_BARS else ():
-            on = np.flatnonzero(own & (family.level == number))
-            on, colour = on[np.argsort(family.x[on])], family.curves.colour(number)
+        for level in np.unique(family.level[own]) if own.sum() > MOST_ERROR_BARS else ():
+            on = np.flatnonzero(own & (family.level == level))
+            on, colour = on[np.argsort(family.x[on])], family.curves.colour(level)
             band = deviation[on] - error[on], deviation[on] + error[on]
             axes.fill_between(family.x[on], *band, color=colour, alpha=0.12, linewidth=0)
         axes.set_ylabel(f"Δ{math(quantity.symbol)}{'*' * is_empirical(quantity)} / %")

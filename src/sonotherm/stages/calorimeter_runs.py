@@ -56,8 +56,8 @@ def read_runs(campaign: Campaign) -> tuple[list[Run], list[Finding]]:
     for row, role in zip(table.rows, roles, strict=True):
         if role not in ROLES:
             raise table.fault(row, f"'{role}' is not a role", suggest(role, ROLES))
-    columns = PRESSURE_COLUMN, Column(("mass", "m"), "kg"), Column(("rate", "heating rate"), "K/s")
-    pressure, mass, rate = (optional_numbers(table, column) for column in columns)
+    optional = PRESSURE_COLUMN, Column(("mass", "m"), "kg"), Column(("rate", "heating rate"), "K/s")
+    pressure, mass, rate = (optional_numbers(table, column) for column in optional)
     excluded = read_exclusions(table)
     may_be_blank = excluded | (np.array(roles) == "empty") | np.isnan(pressure).all()
     require_all(

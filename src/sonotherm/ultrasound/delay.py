@@ -20,7 +20,7 @@ from sonotherm.ultrasound.picking import Picks, pick
 from sonotherm.ultrasound.quality import Quality, Repair
 from sonotherm.ultrasound.sampling import groups
 
-SAMPLES_PER_BATCH = 2**20  # fewer pay more for NumPy's calls, and more fall out of the cache
+SAMPLES_PER_BATCH = 2**21  # fewer pay more for NumPy's calls, and more fall out of the cache
 LARGEST_OFFSET = 4  # times a record's swing, beyond which it would cost digits in single precision
 
 VARIABLES = {
