@@ -1,3 +1,5 @@
+from unittest import mock
+
 import numpy as np
 import pint
 import pytest
@@ -8,12 +10,10 @@ from pytest import approx
 from projects import write_csv
 from reference_data import reference_file
 from sonotherm import InputError, read_waveform
-from sonotherm.readers.captures.columns import read_text_columns
+from sonotherm.readers.captures import numbers
 from sonotherm.readers.captures.plain import read_plain
 from sonotherm.readers.records import read_record_list
 from sonotherm.readers.table import PRESSURE_COLUMN, TEMPERATURE_COLUMN, read_table
-from sonotherm.readers.text import read_lines
-from sonotherm.readers.waveform import to_waveform
 from sonotherm.stages.value_tables import value_column
 from sonotherm.units import USUAL_SIZES, UnitError, to_si
 
@@ -185,16 +185,32 @@ def test_the_usual_units_are_pints(unit, si_unit):
     line_end=st.sampled_from(["\n", "\r\n"]),
     damage=st.lists(st.tuples(st.integers(0, 400), st.sampled_from(["", ",", "\n", " ", "_", "e", "9"])), max_size=2),
 )
-def test_the_short_cut_reads_as_the_general_reader_or_not_at_all(file, headings, line_end, damage):
+def test_the_short_cut_reads_as_the_general_reader(file, headings, line_end, damage):
     rows = "".join(f"{i * 0.25 - 1},{np.sin(i):.4f}{line_end}" for i in range(40))
     for place, text in damage:
         rows = rows[:place] + text + rows[place + 1 :]
     file.write_bytes(f"{headings}{line_end}{rows}".encode())
-    quick = read_plain(file, file.read_bytes(), "")
-    assert quick or damage
-    if quick:
-        ours, general = to_waveform(file, quick), to_waveform(file, read_text_columns(file, read_lines(file), "", None))
-        assert (ours.signal.tolist(), *ours[1:]) == (general.signal.tolist(), *general[1:])
+
+    def outcome(read):
+        try:
+            waveform = read()
+        except InputError as error:
+            return str(error)
+        return waveform.signal.tolist(), *waveform[1:]
+
+    assert damage or read_plain(file, file.read_bytes(), "")
+    with mock.patch.object(numbers, "MOST_FLAWLESS_BYTES", 0):
+        general = outcome(lambda: read_waveform(file))
+    assert outcome(lambda: read_waveform(file)) == general
+
+
+@given(
+    values=st.lists(st.floats(-1e99, 1e99), min_size=2, max_size=2),
+    form=st.sampled_from(["", "+.8E", ".25e", ".0f", ".6f"]),
+)
+def test_flawless_numbers_are_rounded_as_python_does(values, form):
+    cells = [format(value, form) for value in values]
+    assert numbers.flawless_columns(",".join(cells).encode()).ravel().tolist() == list(map(float, cells))
 
 
 def test_a_plain_file_has_no_second_channel(file):

@@ -135,19 +135,22 @@ def conversion(unit: str, si_unit: str) -> tuple[float, float]:
 
 
 def _by_pint(unit: str, si_unit: str, remedy: str) -> tuple[float, float]:
-    wanted, known = _parse(si_unit), []
+    known = []
     for spelling in _readings(unit, si_unit):
         with suppress(Exception):  # pint raises whatever its tokeniser meets
             known.append(_parse(spelling))
+    if not known:
+        raise UnitError(f"'{unit}' is not a known unit", remedy)
+    wanted = _parse(si_unit)
     given = next((reading for reading in known if reading.dimensionality == wanted.dimensionality), None)
     if given is None:
-        cause = f"cannot be converted to {si_unit}" if known else "is not a known unit"
-        raise UnitError(f"'{unit}' {cause}", remedy)
+        raise UnitError(f"'{unit}' cannot be converted to {si_unit}", remedy)
     zero, one = (_registry().Quantity(value, given) for value in (0.0, 1.0))
     # Fifteen digits drop the rounding that pint's chains of factors leave, as in 1 cm3 = 1.0000000000000002e-6.
     return float(f"{(one - zero).to(wanted).magnitude:.15g}"), float(zero.to(wanted).magnitude)
 
 
+@cache
 def converts(unit: str, si_unit: str) -> bool:
     try:
         conversion(unit, si_unit)

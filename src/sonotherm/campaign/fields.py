@@ -5,6 +5,7 @@ from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_serializer, field_validator, model_validator
 
+from sonotherm.campaign import describes_keys
 from sonotherm.uncertainty.core import Distribution
 from sonotherm.units import FRACTIONS, conversion, split_quantity, to_si
 
@@ -30,7 +31,7 @@ Time = Annotated[float, in_si("s")]
 
 class Section(BaseModel):
     model_config = ConfigDict(
-        extra="forbid", frozen=True, use_attribute_docstrings=True, allow_inf_nan=False, defer_build=True
+        extra="forbid", frozen=True, use_attribute_docstrings=describes_keys, allow_inf_nan=False, defer_build=True
     )
 
     # The key that a bare value in place of the mapping stands for.

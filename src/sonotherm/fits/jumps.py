@@ -17,6 +17,7 @@ from sonotherm.fits.terms import terms_up_to
 
 FALSE_ALARM = 1e-3  # chance for a whole campaign with Gaussian scatter
 MOST_JUMPS = 40
+SMALLEST_CANDIDATE = 0.1  # of the smallest jump; among many points, some tiny offset is always significant
 FEWEST_ON_ISOTHERM = 4
 
 Span = tuple[int, int]
@@ -57,20 +58,26 @@ def _explain(
     ends = np.searchsorted(level, level, side="right")
     spans = _add_offsets(smooth, target, weights, ends, np.bincount(level)[level] >= FEWEST_ON_ISOTHERM)
     rough = target - smooth @ (smooth.T @ target)
+    offsets = np.array([_offset(span, weights) for span in spans]).reshape(-1, count).T
+    # Within the space of all the offsets, dropping one after another costs the same for any number of points.
+    space, offsets = np.linalg.qr(offsets - smooth @ (smooth.T @ offsets))
+    inside = space.T @ rough
+    outside = np.linalg.norm(rough - space @ inside)
     while True:
-        offsets = np.array([_offset(span, weights) for span in spans]).reshape(-1, count).T
-        offsets -= smooth @ (smooth.T @ offsets)
         solver = np.linalg.pinv(offsets)
-        sizes = solver @ rough
+        sizes = solver @ inside
+        misfit = np.hypot(outside, np.linalg.norm(inside - offsets @ sizes))
         dof = count - smooth.shape[1] - len(spans)
-        deviation = max(np.linalg.norm(rough - offsets @ sizes) / np.sqrt(max(dof, 1)), least_deviation)
+        deviation = max(misfit / np.sqrt(max(dof, 1)), least_deviation)
         threshold = -stdtrit(dof, FALSE_ALARM / (4 * count)) * deviation * np.linalg.norm(solver, axis=1)
         merit = np.abs(sizes) / np.maximum(threshold, 1.0)
         if np.all(merit >= 1):
             # An offset costs three terms: it was picked from many places.
             criterion = 2 * count * np.log(deviation) + (smooth.shape[1] + 3 * len(spans)) * np.log(count)
             return criterion, sorted(zip(spans, sizes, strict=True))
-        del spans[int(merit.argmin())]
+        weakest = int(merit.argmin())
+        offsets = np.delete(offsets, weakest, axis=1)
+        del spans[weakest]
 
 
 def displaced(jumps: list[Jump], count: int) -> Array:
@@ -120,11 +127,12 @@ def _add_offsets(basis: Array, target: Array, weights: Array, ends: Array, may_s
     residuals = target - basis @ (basis.T @ target)
     spans: list[Span] = []
     for _ in range(min(MOST_JUMPS, (count - basis.shape[1]) // 3)):
-        gain = single_and_step(residuals * weights) ** 2 / freedom.clip(1e-6)
-        gain = np.where(allowed & (freedom > 1e-6), gain, 0.0)
+        sizes = np.where(allowed & (freedom > 1e-6), single_and_step(residuals * weights) / freedom.clip(1e-6), 0.0)
+        gain = sizes**2 * freedom
         best = int(gain.argmax())
         # Generous, since jumps still in the residuals inflate them; the final test is strict.
-        if gain[best] <= max(12 * np.median(residuals**2), 1e-4):
+        is_notable = gain > max(12 * np.median(residuals**2), 1e-4)
+        if not (is_notable & (np.abs(sizes) > SMALLEST_CANDIDATE)).any():
             break
         start = best % count
         spans.append((start, start + 1 if best < count else int(ends[start])))

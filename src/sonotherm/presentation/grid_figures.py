@@ -16,7 +16,7 @@ WIDE_RANGE = 30
 def property_figure(results: Results, quantity: Quantity) -> Plot:
     if quantity not in results.on_grid:
         raise Nothing(f"the {quantity.label} has no value on the grid")
-    grid = results.grid
+    grid = results.grid_of(quantity)
     valid = grid[quantity.name].notnull()
     by_isobar = valid.any("temperature").sum() == 1 and valid.any("pressure").sum() > 1
     along, across = (TEMPERATURE, PRESSURE) if by_isobar else (PRESSURE, TEMPERATURE)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -72,13 +73,19 @@ class Results:
         dataset = self.datasets[f"fits/{quantity.name}"]
         return dataset if is_fitted(dataset) else None
 
-    @property
+    @cached_property
     def on_grid(self) -> list[Quantity]:
         """The quantities that have a value at some node."""
         grid = self.grid
         return [quantity for name, quantity in GRID_QUANTITIES.items() if name in grid and grid[name].notnull().any()]
 
-    @property
+    def grid_of(self, quantity: Quantity) -> xr.Dataset:
+        """The grid without the other quantities, whose hundreds of variables make indexing slow."""
+        own = [prefix + quantity.name for prefix in ("", "u_", "expanded_u_", "budget_", "quality_")]
+        shared = ["extrapolated", *(name for name in self.grid if str(name).startswith("source_"))]
+        return self.grid[[name for name in (*own, *shared) if name in self.grid]]
+
+    @cached_property
     def central_nodes(self) -> list[Node]:
         """For each quantity, the node nearest to the middle of the grid at which it has a value."""
         nodes = []
@@ -86,7 +93,7 @@ class Results:
             valid = np.isfinite(self.grid[quantity.name].values)
             rows, columns = np.nonzero(valid)
             best = np.hypot((rows + 0.4) / valid.shape[0] - 0.5, (columns + 0.4) / valid.shape[1] - 0.5).argmin()
-            nodes.append(Node(quantity, self.grid.isel(temperature=rows[best], pressure=columns[best])))
+            nodes.append(Node(quantity, self.grid_of(quantity).isel(temperature=rows[best], pressure=columns[best])))
         return nodes
 
     @property

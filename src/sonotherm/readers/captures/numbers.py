@@ -1,9 +1,11 @@
 """Rows of numbers in a text export."""
 
+import struct
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
+from pydantic_core import from_json
 
 from sonotherm.arrays import Array
 from sonotherm.errors import InputError
@@ -11,6 +13,8 @@ from sonotherm.readers.captures.capture import EXPORT_AGAIN, FEWEST_SAMPLES, LAR
 from sonotherm.readers.table import split
 
 BLANKS = " "  # the delimiter that stands for any run of white space
+MOST_FLAWLESS_BYTES = 2**24  # a Python float for each number takes five times its text
+_IN_NUMBERS = b"0123456789.+-eE "
 
 
 def cells_of(line: str, delimiter: str) -> list[str]:
@@ -37,6 +41,26 @@ def require_unbroken(path: Path, lines: Sequence[str], numbers: Sequence[int]) -
         raise InputError(path, f"line {line}", cause, "Export the record again, or remove the line if none is")
 
 
+def flawless_columns(text: bytes) -> Array | None:
+    """The columns of lines that hold nothing but equally many numbers, separated by commas. Otherwise None.
+
+    They are parsed as JSON, which rounds as float() does and takes a fifth of the time of np.loadtxt.
+    """
+    if len(text) > MOST_FLAWLESS_BYTES:
+        return None
+    marks = text.translate(None, _IN_NUMBERS) + b"\n"
+    width = marks.index(b"\n") + 1
+    if marks != (b"," * (width - 1) + b"\n") * (len(marks) // width):
+        return None
+    cells = b"," + text.replace(b"\n", b",")
+    try:
+        numbers = from_json(b"[%b]" % (cells.replace(b",+", b",") if b"+" in text and b"+-" not in text else cells)[1:])
+        values = np.frombuffer(struct.pack(f"{len(marks)}d", *numbers))
+    except (ValueError, OverflowError, struct.error):
+        return None
+    return values.reshape(-1, width).T.copy() if np.abs(values).max() < LARGEST_NUMBER else None
+
+
 def read_columns(
     path: Path,
     lines: Sequence[str],
@@ -48,9 +72,12 @@ def read_columns(
     """Columns of finite numbers from the lines with these numbers."""
     if len(numbers) < fewest:
         raise InputError(path, None, f"{len(numbers)} samples are no waveform", EXPORT_AGAIN)
-    rows = [lines[n - 1].replace("−", "-") for n in numbers]
-    if delimiter != ",":
-        rows = [row.replace(",", ".") for row in rows]
+    text = "\n".join([lines[n - 1] for n in numbers]).replace("−", "-")
+    text = text if delimiter == "," else text.replace(",", ".")
+    quick = flawless_columns(text.replace(delimiter, ",").encode(errors="replace"))
+    if quick is not None and max(columns) < len(quick):
+        return quick[list(columns)]
+    rows = text.split("\n")
     try:
         mark = None if delimiter == BLANKS else delimiter
         values = np.loadtxt(rows, delimiter=mark, usecols=columns, quotechar='"', comments=None, ndmin=2)
