@@ -1,4 +1,5 @@
 import re
+from types import SimpleNamespace
 
 from pytest import approx
 
@@ -6,7 +7,7 @@ from projects import manual_blocks, states
 from reference_data import REPOSITORY
 from sonotherm import fit_surface, type_b
 from sonotherm.fits import equations
-from sonotherm.properties import formulas, table
+from sonotherm.properties import table
 
 
 def test_links_lead_somewhere():
@@ -18,9 +19,9 @@ def test_links_lead_somewhere():
 def test_the_examples_of_extending_fit_their_tables(monkeypatch):
     new_property, new_model = manual_blocks("docs/architecture.md", "python")
     *function, row = new_property.strip().split("\n\n\n")
-    monkeypatch.setattr(formulas, "bulk_modulus", None, raising=False)
-    exec(*function, vars(formulas))
-    assert eval(row, vars(table)).inputs == ["adiabatic_compressibility"]
+    formulas = {"Array": object}
+    exec(*function, formulas)
+    assert eval(row, vars(table) | {"formulas": SimpleNamespace(**formulas)}).inputs == ["adiabatic_compressibility"]
 
     monkeypatch.setitem(equations.MODELS, "murnaghan", None)
     exec(new_model, dict(vars(equations)))
