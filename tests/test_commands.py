@@ -104,7 +104,8 @@ def test_content_decides_what_reruns(tmp_path):
     write_records(folder, [1], [300], bursts.records(15e-6))
     command("sonotherm", "run", tmp_path, "data")
     (folder / "w/0.csv").touch()
-    assert planned() == set()
+    assert "Nothing to be done" in (idle := command("sonotherm", "run", tmp_path, "data"))
+    assert "\nc: results/c\n  warning: " in idle
     shutil.rmtree(tmp_path / ".snakemake")
     campaign("26 mm")
     assert planned() == {"validate", "points", "fit", "properties", "data"}

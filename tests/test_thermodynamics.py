@@ -351,3 +351,8 @@ def test_the_integration_is_not_upset_by_what_it_does_not_need(tmp_path):
     other = evaluate(folder)["properties"]
     assert other.attrs["method"] == "acoustic"
     assert other.heat_capacity.values[:2] == approx(plain.heat_capacity.values, rel=5e-3)
+
+
+def test_a_fluids_state_is_coolprops_within_its_range():
+    found = so.fluid_properties("toluene", [1e7, 1e10], 300.0)["speed_of_sound"]
+    assert found[0] == approx(coolprop("A", "Toluene", 1e7, 300.0)) and np.isnan(found[1])

@@ -32,7 +32,7 @@ def test_ten_kills_at_random_moments_lose_nothing(project, clean):
     raw, moments = digests(project / "raw"), random.Random(0)
     for _ in range(10):
         run = subprocess.Popen([BIN / "sonotherm", "run", project], stderr=subprocess.DEVNULL, start_new_session=True)
-        time.sleep(moments.uniform(1, 8))
+        time.sleep(moments.uniform(1, 5))
         os.killpg(run.pid, signal.SIGKILL)
         run.wait()
     command("sonotherm", "run", project)

@@ -1,7 +1,7 @@
 rule archive:
     """One zip file with the raw data, the software and the results."""
     input:
-        stamp=PROJECT.archive_stamp,
+        stamp=archive_stamp,
         results=rules.reports.input,
     output:
         PROJECT.archive,

@@ -41,7 +41,7 @@ CAPTIONS = {
 }
 
 if workflow.is_main_process:
-    PROJECT.update_stamps(workflow.dag_settings.targets if workflow.dag_settings else ())
+    PROJECT.update_stamps()
 
 
 wildcard_constraints:
@@ -90,6 +90,12 @@ def inputs_of(step_pattern):
         return {"stamp": campaign.stamp(step), "results": campaign.paths(campaign.steps[step].inputs)}
 
     return inputs
+
+
+def archive_stamp(wildcards):
+    if workflow.is_main_process:
+        PROJECT.update_archive_stamp(is_wanted=True)
+    return PROJECT.archive_stamp
 
 
 def raw_folder(wildcards):

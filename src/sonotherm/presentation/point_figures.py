@@ -108,7 +108,9 @@ def residual_figure(results: Results, quantity: Quantity) -> Plot:
     if fit is None:
         raise Nothing(f"the {quantity.label} is not fitted")
     family, used = family_of(points), points["used"].values != 0
-    deviations = relative_deviations(points[quantity.name].values, fit["fitted"].values)
+    deviations = relative_deviations(points[quantity.name].values, fit["fitted"].values).round(
+        10
+    )  # not the rounding noise
     figure, (axes,) = new_figure(2.7)
     axes.axhline(0, color=GREY, linewidth=0.5)
     draw_points(axes, family, deviations, used)

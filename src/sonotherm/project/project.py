@@ -5,7 +5,8 @@ import os
 import shlex
 import sys
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -35,26 +36,37 @@ class Project:
         self.archive, self.started = self.config.results / ARCHIVE, time.time()
         self.archive_stamp = self.config.results / ".state" / "archive.json"
         self.archive_log = self.config.results / ".state" / "archive.log"
+        self._versions: dict[str, str] = {}
 
-    def update_stamps(self, targets: Iterable[str] = ()) -> None:
+    def update_stamps(self) -> None:
         """Must come before Snakemake builds its graph, as it lists each folder only once."""
-        versions: dict[str, str] = {}
         recover(self.config.results)
-        try:
+        with self._writing():
             for campaign in self.campaigns.values():
                 show_progress(f"{campaign.name}: ")
-                campaign.update_stamps(versions)
-            plan = self._archive_plan(versions)
-            if self.archive.exists() or any(Path(target).name in ("archive", ARCHIVE) for target in targets):
-                # Only then is it worth walking through all of raw/.
-                plan["state"] = state_of(plan)
+                campaign.update_stamps(self._versions)
+        self.update_archive_stamp(is_wanted=False)
+
+    def update_archive_stamp(self, is_wanted: bool) -> None:
+        """Walks through all of raw/ only for an archive that exists or is wanted."""
+        if is_wanted and self.archive.exists():
+            return  # done with the other stamps
+        plan = self._archive_plan()
+        if is_wanted or self.archive.exists():
+            plan["state"] = state_of(plan)
+        with self._writing():
             rewrite(self.archive_stamp, json.dumps(plan, indent=1))
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            yield
         except OSError as error:
             sys.exit(f"error: {cannot_write(error, self.config.results)}")
 
-    def _archive_plan(self, versions: Mapping[str, str]) -> dict[str, Any]:
+    def _archive_plan(self) -> dict[str, Any]:
         config, campaigns = self.config, dict(sorted(self.campaigns.items()))
-        results = {Path(os.path.relpath(path, config.results)): version for path, version in versions.items()}
+        results = {Path(os.path.relpath(path, config.results)): version for path, version in self._versions.items()}
         return {
             "raw": str(config.raw),
             "samples": {name: campaign.setting("sample.name") for name, campaign in campaigns.items()},

@@ -97,8 +97,8 @@ def _findings(result: xr.Dataset) -> list[Finding]:
     findings = []
     for reason in Quality:
         flagged = kept & (quality & reason != 0)
-        if reason == Quality.AMBIGUOUS_CYCLE:  # clipping spoils the echoes' likeness, and has its own remedy
-            flagged &= quality & Quality.CLIPPED == 0
+        if reason == Quality.AMBIGUOUS_CYCLE:  # these spoil the echoes' likeness, and have their own remedies
+            flagged &= quality & (Quality.CLIPPED | Quality.CUT_BY_GATE) == 0
         if names := result["problem" if reason == Quality.UNREADABLE else "file"].values[flagged].tolist():
             findings.append(
                 warning(
