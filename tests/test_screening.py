@@ -9,6 +9,7 @@ import sonotherm as so
 from projects import evaluate, states, write_campaign, write_csv
 from samples import coolprop, write_piston_campaign
 from sonotherm.check import check_project
+from sonotherm.fits.jumps import displaced, find_jumps
 
 
 def speed(p, t):
@@ -144,3 +145,13 @@ def test_a_gross_deviation_from_a_reference_is_a_warning(tmp_path, factor, words
     write_csv(folder / "c.csv", "p [MPa],T [K],c [m/s]", P, T, factor * speed(P, T))
     said = evaluate(folder).said("warning")
     assert words in said and ("deviates from Toluene" in said) == bool(words)
+
+
+@pytest.mark.parametrize("isotherms", [4, 12])
+def test_jumps_are_found_among_thousands_of_points(isotherms):
+    p, t = states(np.linspace(0.1, 200, 500), np.linspace(280, 340, isotherms))
+    values = (1400 + 3 * p - 3.5 * (t - 300)) * noise(len(p), 2e-4)
+    values[[7, 1200]] *= 1.003
+    values[900:1000] *= 1.002
+    jumps = find_jumps(p * 1e6, t, values, np.zeros(len(p)), smallest=1e-3)
+    assert np.flatnonzero(displaced(jumps, len(p))).tolist() == [7, *range(900, 1000), 1200]

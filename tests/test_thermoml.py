@@ -10,7 +10,7 @@ from reference_data import reference_file
 from sonotherm import InputError
 from sonotherm.campaign.load import load_campaign
 from sonotherm.presentation.results import Results
-from sonotherm.presentation.thermoml import thermoml_text
+from sonotherm.presentation.thermoml import write_thermoml
 from sonotherm.readers import thermoml
 from sonotherm.readers.thermoml import describe_thermoml
 from sonotherm.stages.points import measure_points
@@ -167,7 +167,8 @@ def exported(project, coverage, **sections):
     write_csv(folder / "rho.csv", "p [MPa],T [K],rho [kg/m3],exclude", p, t, values, exclude)
     campaign = load_campaign(folder)
     datasets = {"points/density": measure_points(campaign, "density", {}, coverage)}
-    return thermoml_text(Results(campaign, datasets, coverage))
+    write_thermoml(Results(campaign, datasets, coverage), project / "exported.xml")
+    return (project / "exported.xml").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("coverage", [Coverage(), Coverage(probability=0.99)])

@@ -31,38 +31,34 @@ def continuous_delays(
     known = good | ambiguous
     level = np.full(len(delay), -1)
     level[known] = isotherms(temperature[known])
-    for row in np.flatnonzero(known & ~sound):
-        others = np.flatnonzero(sound & (level == level[row]))
-        predictions = _predict(pressure[others], delay[others], pressure[row])
-        # A record that is warmer or colder than its neighbours misses their curve with good reason.
-        drift = _temperature_offset(pressure[others], temperature[others], pressure[row], temperature[row])
-        if SPEED_BY_TEMPERATURE * drift * delay[row] > (1 - TOLERANCE) * spacing[row]:
-            continue
-        cycles = (predictions - delay[row]) / spacing[row]
-        whole = np.round(cycles[-1])
-        if np.all(np.abs(cycles - whole) < TOLERANCE) and abs(whole) <= MOST_CYCLES and (whole or ambiguous[row]):
-            expected[row] = delay[row] + whole * spacing[row]
+    for isotherm in np.unique(level[known & ~sound]):
+        others = np.flatnonzero(sound & (level == isotherm))
+        others = others[np.argsort(pressure[others], kind="stable")]
+        p, t, times, distinct = pressure[others], temperature[others], delay[others], np.unique(pressure[others])
+        for row in np.flatnonzero(~sound & (level == isotherm)):
+            if (near := _neighbours(p, distinct, pressure[row])) is None:
+                continue
+            # A record that is warmer or colder than its neighbours misses their curve with good reason.
+            drift = abs(temperature[row] - np.interp(pressure[row], p[near], t[near]))
+            if SPEED_BY_TEMPERATURE * drift * delay[row] > (1 - TOLERANCE) * spacing[row]:
+                continue
+            cycles = (_predict(p[near], times[near], pressure[row]) - delay[row]) / spacing[row]
+            whole = np.round(cycles[-1])
+            if np.all(np.abs(cycles - whole) < TOLERANCE) and abs(whole) <= MOST_CYCLES and (whole or ambiguous[row]):
+                expected[row] = delay[row] + whole * spacing[row]
     return expected
 
 
-def _temperature_offset(pressure: Array, temperature: Array, at: float, own: float) -> float:
-    if not len(pressure):
-        return 0.0
-    order = np.argsort(pressure)
-    return abs(own - float(np.interp(at, pressure[order], temperature[order])))
+def _neighbours(ordered: Array, distinct: Array, at: float) -> slice | None:
+    """The records at the nearest pressures on both sides; None if they are too few for two curves."""
+    below, above = np.searchsorted(distinct, at, "right"), np.searchsorted(distinct, at, "left")
+    chosen = distinct[max(0, below - NEIGHBOURS) : above + NEIGHBOURS]
+    if below == 0 or above == len(distinct) or len(chosen) < 4:
+        return None
+    return slice(np.searchsorted(ordered, chosen[0], "left"), np.searchsorted(ordered, chosen[-1], "right"))
 
 
 def _predict(pressure: Array, delay: Array, at: float) -> Array:
-    """By two curves through the nearest pressures; if they disagree, neither is to be trusted."""
-    distinct = np.unique(pressure)
-    below, above = distinct[distinct <= at][-NEIGHBOURS:], distinct[distinct >= at][:NEIGHBOURS]
-    near = np.isin(pressure, np.append(below, above))
-    if not len(below) or not len(above) or len(np.union1d(below, above)) < 4:
-        return np.array([np.nan])
-    # c³ is nearly linear in pressure.
-    x = (pressure[near] - at) / np.ptp(pressure[near])
-    return (
-        np.array([np.polyfit(x, (delay[near] / delay[0]) ** -3.0, degree)[-1] for degree in (2, 3)]).clip(1e-9)
-        ** (-1 / 3)
-        * delay[0]
-    )
+    """By two curves; if they disagree, neither is to be trusted. c³ is nearly linear in pressure."""
+    x, cubes = (pressure - at) / np.ptp(pressure), (delay / delay[0]) ** -3.0
+    return np.array([np.polyfit(x, cubes, degree)[-1] for degree in (2, 3)]).clip(1e-9) ** (-1 / 3) * delay[0]

@@ -4,7 +4,6 @@ A smooth surface is fitted together with offsets, each for one point or for all 
 pressure. Offsets are added one by one, and kept if they are both significant and large enough to matter.
 """
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +18,7 @@ FALSE_ALARM = 1e-3  # chance for a whole campaign with Gaussian scatter
 MOST_JUMPS = 40
 SMALLEST_CANDIDATE = 0.1  # of the smallest jump; among many points, some tiny offset is always significant
 FEWEST_ON_ISOTHERM = 4
+MANY_POINTS, MOST_COMPETING = 1000, 4000
 
 Span = tuple[int, int]
 
@@ -41,12 +41,18 @@ def find_jumps(pressure: Array, temperature: Array, values: Array, u_random: Arr
     weights = noise.min() / noise
     target = np.log(values[order]) * weights / smallest  # sizes from here on are in smallest jumps
     least_deviation = max(float(np.median(relative * weights)), 0.01)
-    # What looks like a jump may be the surface's own stiffness, so several surfaces compete.
-    explanations = (
-        _explain(_orthonormal(design * weights[:, None]), target, weights, level, least_deviation)
-        for design in _smooth_designs(pressure[order], temperature[order], level)
-    )
-    _, offsets = min(explanations)
+    p, t = pressure[order], temperature[order]
+
+    def explained(form: Polynomial, rows: slice) -> tuple[float, list[tuple[Span, float]]]:
+        smooth = _orthonormal(_design(form, p[rows], t[rows], level[rows]) * weights[rows, None])
+        return _explain(smooth, target[rows], weights[rows], level[rows], least_deviation)
+
+    # What looks like a jump may be the surface's own stiffness, so several compete: on a sample, if points are many.
+    sample = slice(None, None, -(-count // MOST_COMPETING))
+    forms = _smooth_forms(p[sample], t[sample], level[sample])
+    (_, offsets), best = min((explained(form, sample), number) for number, form in enumerate(forms))
+    if count > MOST_COMPETING:
+        _, offsets = explained(forms[best], slice(None))
     return [Jump(order[start:stop], float(np.expm1(size * smallest))) for (start, stop), size in offsets]
 
 
@@ -89,18 +95,23 @@ def displaced(jumps: list[Jump], count: int) -> Array:
     return np.abs(total) > largest / 2
 
 
-def _smooth_designs(pressure: Array, temperature: Array, level: Array) -> Iterator[Array]:
+def _smooth_forms(pressure: Array, temperature: Array, level: Array) -> list[Polynomial]:
     in_pressure, in_temperature = isobars(pressure).max(), min(level.max(), 6)
-    # Each isotherm may sit a little off as a whole. That is scatter, not a jump.
-    populated = np.flatnonzero(np.bincount(level) >= FEWEST_ON_ISOTHERM)
-    isotherm_offsets = level[:, None] == populated[:100]
     models = [terms_up_to(min(d, in_pressure), min(d, in_temperature), d + 1) for d in range(1, 9)]
     affordable = [terms for terms in models if len(terms) <= 0.7 * len(pressure)] or [[(0, 0)]]
-    for terms in affordable[::-1][:5]:
-        for offset in (0.03, 0.15, 0.6, 10.0):
-            axes = Axes("log", pressure_offset=offset * max(pressure.max(), 1e6))
-            design = Polynomial.spanning(terms, axes, pressure, temperature).term_values(pressure, temperature)
-            yield np.hstack([design, isotherm_offsets])
+    return [
+        Polynomial.spanning(
+            terms, Axes("log", pressure_offset=offset * max(pressure.max(), 1e6)), pressure, temperature
+        )
+        for terms in affordable[::-1][:5]
+        for offset in (0.03, 0.15, 0.6, 10.0)
+    ]
+
+
+def _design(form: Polynomial, pressure: Array, temperature: Array, level: Array) -> Array:
+    # Each isotherm may sit a little off as a whole. That is scatter, not a jump.
+    populated = np.flatnonzero(np.bincount(level) >= FEWEST_ON_ISOTHERM)
+    return np.hstack([form.term_values(pressure, temperature), level[:, None] == populated[:100]])
 
 
 def _orthonormal(matrix: Array) -> Array:
@@ -126,12 +137,14 @@ def _add_offsets(basis: Array, target: Array, weights: Array, ends: Array, may_s
     freedom = single_and_step(weights**2) - np.square(single_and_step(basis * weights[:, None])).sum(axis=1)
     residuals = target - basis @ (basis.T @ target)
     spans: list[Span] = []
+    # In medians of the squared residuals. Among very many points it must exceed the largest that noise gives.
+    least_gain = 12 if count <= MANY_POINTS else 4.5 * np.log(count)
     for _ in range(min(MOST_JUMPS, (count - basis.shape[1]) // 3)):
         sizes = np.where(allowed & (freedom > 1e-6), single_and_step(residuals * weights) / freedom.clip(1e-6), 0.0)
         gain = sizes**2 * freedom
         best = int(gain.argmax())
         # Generous, since jumps still in the residuals inflate them; the final test is strict.
-        is_notable = gain > max(12 * np.median(residuals**2), 1e-4)
+        is_notable = gain > max(least_gain * np.median(residuals**2), 1e-4)
         if not (is_notable & (np.abs(sizes) > SMALLEST_CANDIDATE)).any():
             break
         start = best % count

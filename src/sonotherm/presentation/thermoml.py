@@ -2,16 +2,21 @@
 
 import math
 import re
+from collections.abc import Iterator
+from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 import numpy as np
 import xarray as xr
 
 from sonotherm.arrays import Array
+from sonotherm.files import atomic
 from sonotherm.presentation.results import Results
+from sonotherm.progress import tracked
 from sonotherm.quantities import Measurand
 from sonotherm.readers.thermoml import DIRECT, LIQUID, NAMESPACE, PRESSURE, PROPERTIES, SIMULATED, TEMPERATURE
 
+POINTS_AT_ONCE = 1000
 GROUPS = {
     "speed_of_sound": "RefractionSurfaceTensionSoundSpeed",
     "density": "VolumetricProp",
@@ -22,8 +27,14 @@ GROUPS = {
 STATE = ("temperature", "eTemperature", TEMPERATURE, 1.0), ("pressure", "ePressure", PRESSURE, 1e3)
 
 
-def thermoml_text(results: Results) -> str:
+def write_thermoml(results: Results, path: Path) -> None:
     """With no date, so that the same points give the same bytes."""
+    with atomic(path) as partial, partial.open("w", encoding="utf-8", newline="") as stream:
+        stream.writelines(_pieces(results))
+
+
+def _pieces(results: Results) -> Iterator[str]:
+    """The values take the place of an empty element, part by part: as one tree they take 7 kB for each point."""
     root = Element("DataReport", xmlns=NAMESPACE)
     _add(root, "Version", nVersionMajor=4, nVersionMinor=0)
     screened = [(measurand, *_screened(results, measurand)) for measurand in results.measured]
@@ -33,12 +44,24 @@ def thermoml_text(results: Results) -> str:
     _add(compound, "RegNum", nOrgNum=1)
     _fill(compound, sCommonName=results.campaign.settings.sample.name)
     blocks = [(measurand, kept) for measurand, kept, _ in screened if kept.any()]
-    for number, (measurand, kept) in enumerate(blocks, 1):
+    for number, (measurand, _) in enumerate(blocks, 1):
         block = _add(root, "PureOrMixtureData", nPureOrMixtureDataNumber=number)
         _declare(block, results, measurand)
-        _add_values(block, results.points(measurand).isel(point=kept), measurand.name)
+        _add(block, "NumValues")
     indent(root)
-    return '<?xml version="1.0" encoding="UTF-8"?>\n' + tostring(root, encoding="unicode") + "\n"
+    head, *tails = tostring(root, encoding="unicode").split("\n    <NumValues />")
+    yield '<?xml version="1.0" encoding="UTF-8"?>\n' + head
+    for (measurand, kept), tail in zip(blocks, tails, strict=True):
+        rows = np.flatnonzero(kept)
+        for first in tracked(range(0, len(rows), POINTS_AT_ONCE), "thousands of points exported"):
+            part = Element("part")
+            _add_values(
+                part, results.points(measurand).isel(point=rows[first : first + POINTS_AT_ONCE]), measurand.name
+            )
+            indent(part, level=1)
+            yield tostring(part, encoding="unicode").removeprefix("<part>").removesuffix("\n  </part>")
+        yield tail
+    yield "\n"
 
 
 def _tabulated(results: Results, measurand: Measurand) -> Array:

@@ -118,6 +118,8 @@ class Uncertain:
 
     def masked(self, keep: Array) -> "Uncertain":
         """NaN wherever `keep` is false."""
+        if np.shape(keep) == self.shape and np.all(keep):
+            return self
         return Uncertain(
             np.where(keep, self.value, np.nan),
             {s: np.where(keep, columns, np.nan) for s, columns in self.shared.items()},
