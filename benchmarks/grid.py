@@ -37,4 +37,4 @@ def measure() -> Figures:
     end = time.perf_counter()
     assert all(np.isclose(ours[name][0][NODES_IN_GTC - 1], theirs[name][0], rtol=1e-5, atol=0) for name in ours)
     ratio = (end - middle) / NODES_IN_GTC / ((middle - start) / NODES)
-    return [(f"{len(ours)} properties with budgets on 200 × 200 nodes: times faster than GTC", ratio, "100")]
+    return [(f"{len(ours)} properties with budgets on 200 × 200 nodes: times faster than GTC", ratio, "≥ 100")]

@@ -16,7 +16,7 @@ def fit() -> None:
 
 
 def measure() -> Figures:
-    return [("A fit of 100,000 points, form chosen: GB", python(__file__, cwd=Path()).gigabytes, "1")]
+    return [("A fit of 100,000 points, form chosen: GB", python(__file__, cwd=Path()).gigabytes, "≤ 1")]
 
 
 if __name__ == "__main__":

@@ -13,7 +13,8 @@ from sonotherm import InputError, read_waveform
 from sonotherm.readers.captures import numbers
 from sonotherm.readers.captures.plain import read_plain
 from sonotherm.readers.records import read_record_list
-from sonotherm.readers.table import PRESSURE_COLUMN, TEMPERATURE_COLUMN, read_table
+from sonotherm.readers.table import PRESSURE_COLUMN, TEMPERATURE_COLUMN
+from sonotherm.readers.table_layout import read_table
 from sonotherm.stages.value_tables import value_column
 from sonotherm.units import USUAL_SIZES, UnitError, to_si
 

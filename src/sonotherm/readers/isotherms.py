@@ -8,17 +8,8 @@ from pathlib import Path
 from sonotherm.errors import InputError
 from sonotherm.findings import counted, note
 from sonotherm.readers.headings import plain, split_heading
-from sonotherm.readers.table import (
-    BLANKS,
-    DELIMITERS,
-    MOST_TITLE_LINES,
-    PRESSURE_COLUMN,
-    Column,
-    Row,
-    Table,
-    split,
-    table_under,
-)
+from sonotherm.readers.table import BLANKS, PRESSURE_COLUMN, Column, Row, Table
+from sonotherm.readers.table_layout import DELIMITERS, MOST_TITLE_LINES, split, table_under
 from sonotherm.units import conversion, converts
 
 _ISOTHERM = re.compile(

@@ -5,7 +5,8 @@ from pathlib import Path
 
 from sonotherm.readers.headings import plain
 from sonotherm.readers.name_pattern import is_pattern, match_files
-from sonotherm.readers.table import PRESSURE_COLUMN, TEMPERATURE_COLUMN, Column, Table, read_table
+from sonotherm.readers.table import PRESSURE_COLUMN, TEMPERATURE_COLUMN, Column, Table
+from sonotherm.readers.table_layout import read_table
 
 FILE_COLUMN = Column(("file", "filename", "file name"))
 CHANNEL_COLUMN = Column(("channel",))

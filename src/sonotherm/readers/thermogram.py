@@ -9,7 +9,8 @@ import numpy as np
 from sonotherm.arrays import Array
 from sonotherm.errors import InputError
 from sonotherm.readers.conditions import require_all
-from sonotherm.readers.table import Column, Table, parse_table, read_table, table_lines
+from sonotherm.readers.table import Column, Table
+from sonotherm.readers.table_layout import parse_table, read_table, table_lines
 from sonotherm.units import NUMBER, converts
 
 TIME = Column(("time", "t"), "s")

@@ -11,7 +11,8 @@ from sonotherm.calorimetry.heat_capacity import sapphire_heat_capacity
 from sonotherm.campaign.load import Campaign
 from sonotherm.findings import Finding, first_few, note
 from sonotherm.readers.conditions import read_exclusions, read_temperatures, require_all
-from sonotherm.readers.table import TEMPERATURE_COLUMN, read_table
+from sonotherm.readers.table import TEMPERATURE_COLUMN
+from sonotherm.readers.table_layout import read_table
 from sonotherm.stages.fluids import named_fluid
 from sonotherm.stages.inputs import table_origins, unread_columns
 from sonotherm.stages.value_tables import value_column

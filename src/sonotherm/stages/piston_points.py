@@ -11,7 +11,8 @@ from sonotherm.measurements.piston import bore_strain, column_height, piston_den
 from sonotherm.measurements.points import Points
 from sonotherm.quantities import HIGHEST_AMBIENT
 from sonotherm.readers.conditions import Conditions, read_exclusions, read_temperatures, require_all
-from sonotherm.readers.table import PRESSURE_COLUMN, TEMPERATURE_COLUMN, Column, Table, read_table
+from sonotherm.readers.table import PRESSURE_COLUMN, TEMPERATURE_COLUMN, Column, Table
+from sonotherm.readers.table_layout import read_table
 from sonotherm.stages.inputs import placed_rows, sensor_readings, table_origins, unread_columns
 from sonotherm.stages.value_tables import value_column
 from sonotherm.uncertainty.core import Uncertain

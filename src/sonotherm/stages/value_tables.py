@@ -16,7 +16,8 @@ from sonotherm.findings import note, warning
 from sonotherm.quantities import MEASURANDS
 from sonotherm.readers.headings import plain
 from sonotherm.readers.isotherms import read_isotherms
-from sonotherm.readers.table import PRESSURE_COLUMN, TEMPERATURE_COLUMN, Column, Table, parse_table, table_lines
+from sonotherm.readers.table import PRESSURE_COLUMN, TEMPERATURE_COLUMN, Column, Table
+from sonotherm.readers.table_layout import parse_table, table_lines
 from sonotherm.readers.thermoml import is_thermoml, read_thermoml
 from sonotherm.readers.thermoml_table import (
     Choice,

@@ -7,7 +7,8 @@ from sonotherm.errors import InputError
 from sonotherm.readers.captures.capture import EXPORT_AGAIN, Capture, choose_channel
 from sonotherm.readers.captures.header import Header
 from sonotherm.readers.captures.numbers import data_lines, read_columns, require_unbroken
-from sonotherm.readers.table import Row, split
+from sonotherm.readers.table import Row
+from sonotherm.readers.table_layout import split
 from sonotherm.readers.time_base import uniform_time_base
 
 MARK = "LabVIEW Measurement"

@@ -10,7 +10,7 @@ from pydantic_core import from_json
 from sonotherm.arrays import Array
 from sonotherm.errors import InputError
 from sonotherm.readers.captures.capture import EXPORT_AGAIN, FEWEST_SAMPLES, LARGEST_NUMBER
-from sonotherm.readers.table import split
+from sonotherm.readers.table_layout import split
 
 BLANKS = " "  # the delimiter that stands for any run of white space
 MOST_FLAWLESS_BYTES = 2**24  # a Python float for each number takes five times its text

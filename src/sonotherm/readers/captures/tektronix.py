@@ -6,7 +6,8 @@ from pathlib import Path
 from sonotherm.readers.captures.capture import Capture, choose_channel, seconds_per
 from sonotherm.readers.captures.header import Header
 from sonotherm.readers.captures.numbers import data_lines, number, read_columns
-from sonotherm.readers.table import Row, split
+from sonotherm.readers.table import Row
+from sonotherm.readers.table_layout import split
 from sonotherm.readers.time_base import uniform_time_base
 
 SETTING_ROWS = 20
