@@ -139,9 +139,7 @@ VALUES = st.recursive(
     lambda inner: st.lists(inner, max_size=3) | st.dictionaries(KEYS, inner, max_size=3),
     max_leaves=4,
 )
-SEEDED = settings(
-    max_examples=40, derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
-)
+SEEDED = settings(suppress_health_check=list(HealthCheck))
 
 
 def load_and_plan(folder, content):

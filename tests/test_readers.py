@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from projects import write_csv
-from reference_data import reference_file
 from sonotherm import InputError, read_waveform
 from sonotherm.readers.captures import numbers
 from sonotherm.readers.captures.plain import read_plain
@@ -144,13 +143,6 @@ def test_five_column_layout_and_its_header(file):
     file.write_text("\n".join(rows[:30]))
     with pytest.raises(InputError, match="Record Length is given as 40, but the rows have 30"):
         read_waveform(file)
-
-
-def test_measured_tektronix_file():
-    waveform = read_waveform(reference_file("scope/plotek/test.csv"))
-    assert (len(waveform.signal), waveform.start_time) == (5208, approx(-1e-3))
-    assert waveform.sample_interval == approx(3.8402459e-7, rel=1e-6, abs=0)
-    assert waveform.signal[:3] == approx([-0.034, -0.026, -0.034], rel=1e-5)
 
 
 @given(

@@ -15,8 +15,7 @@ from reference_data import reference_file
 from sonotherm import InputError
 from sonotherm.campaign.load import load_campaign
 from sonotherm.project.plan import plan_steps
-from sonotherm.readers import table as table_module
-from sonotherm.readers import workbook
+from sonotherm.readers import table_layout, workbook
 from sonotherm.readers.conditions import read_conditions
 from sonotherm.readers.records import read_record_list, record_files
 from sonotherm.readers.thermogram import read_dsc, read_thermogram
@@ -170,8 +169,8 @@ def test_cells_shown_in_percent(tmp_path):
 @pytest.mark.parametrize(
     ("module", "limit", "message"),
     [
-        (table_module, "MOST_TABLE_BYTES", "the limit for its kind"),
-        (table_module, "MOST_ROWS", "rows"),
+        (table_layout, "MOST_TABLE_BYTES", "the limit for its kind"),
+        (table_layout, "MOST_ROWS", "rows"),
         (workbook, "MOST_UNPACKED_BYTES", "unpacks"),
         (workbook, "MOST_CELLS", "cells"),
     ],
@@ -231,7 +230,7 @@ def damaged(draw, text):
     return content[:at] + junk + content[at + draw(st.sampled_from([0, 1, 4, 30, 10_000])) :]
 
 
-@settings(derandomize=True, max_examples=120, deadline=None, database=None)
+@settings(max_examples=120)
 @given(table=damaged(TABLE), wide=damaged(WIDE), thermogram=damaged(THERMOGRAM), dsc=damaged(DSC))
 def test_damaged_files_give_values_or_a_message(tmp_path_factory, table, wide, thermogram, dsc):
     folder = tmp_path_factory.getbasetemp() / "damaged"

@@ -285,7 +285,7 @@ def test_small_files_that_unpack_beyond_the_limits(file):
 
 
 @seed(6)
-@settings(max_examples=150, deadline=None)
+@settings(max_examples=150)
 @given(
     layout=st.sampled_from(list(TEXTS)),
     cut=st.floats(0, 1),

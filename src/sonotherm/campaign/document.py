@@ -49,12 +49,17 @@ class Document:
 
     def fault(self, key: str | Sequence[str | int], cause: str, remedy: str) -> InputError:
         parts = tuple(key.split(".") if isinstance(key, str) else key)
-        name = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in parts)[1:]
+        name = key_name(parts)
         for length in range(len(parts), 0, -1):
             if parts[:length] in self.places:
                 file, line = self.places[parts[:length]]
                 return InputError(file, f"line {line}, {name}", cause, remedy)
         return InputError(self.path, name or None, cause, remedy)
+
+
+def key_name(key: Key) -> str:
+    """As messages show it, with the entries of a list counted from 1."""
+    return "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in key)[1:]
 
 
 def read_document(path: Path) -> Document:

@@ -6,42 +6,32 @@ from sonotherm.fits.levels import isobars, level_means
 from sonotherm.presentation.results import Nothing, Results
 from sonotherm.presentation.style import GREY, PALETTE, Curves, Plot, axis_label, new_figure
 from sonotherm.quantities import PRESSURE, TEMPERATURE
-from sonotherm.readers.records import relative_path
-from sonotherm.readers.thermogram import DelayTable, read_dsc, read_thermogram
 
 ROLE_COLOURS = {"empty": GREY, "reference": "black", "sample": PALETTE[0]}
 
 
 def thermogram_figure(results: Results) -> Plot:
-    runs, settings = results.datasets["points/calorimetry"], results.campaign.settings.calorimetry
-    assert settings is not None
-    figure, (top, bottom) = new_figure(1.6, 1.5)
-    names = []
-    for role, colour in ROLE_COLOURS.items():
-        for row in np.flatnonzero((runs["role"].values == role) & (runs["problem"].values == ""))[:1]:
-            names.append(runs["file"].values[row])
-            path = relative_path(results.campaign.document.file("calorimetry.runs"), names[-1])
-            if settings.method == "three_run":
-                dsc = read_dsc(path)
-                time, temperature, signal = dsc.time, dsc.temperature, 1e3 * dsc.heat_flow
-                label = f"signal / (m{dsc.unit})" if "/" in dsc.unit else f"signal / m{dsc.unit}"
-            elif isinstance(run := read_thermogram(path), DelayTable):
-                continue
-            else:
-                time, temperature, signal = run.time, run.ampoule, run.base - run.ampoule
-                label = r"$T_{\mathrm{base}} - T_{\mathrm{ampoule}}$ / K"
-            x = np.arange(len(signal)) if time is None else (time - time[0]) / 60
-            top.plot(x, temperature, color=colour, label=role)
-            bottom.plot(x, signal, color=colour, linewidth=0.4)
-            first = np.argmax(temperature >= runs["steady_from"].values[row])
-            bottom.plot(x[first], signal[first], "o", color=colour, markerfacecolor="white", markersize=4)
-            bottom.set(xlabel="row" if time is None else "$t$ / min", ylabel=label)
-    if not top.lines:
+    runs = results.datasets["points/calorimetry"]
+    if "example_run" not in runs:
         raise Nothing("the runs are tables of delay times")
+    figure, (top, bottom) = new_figure(1.6, 1.5)
+    unit, has_time = runs["example_signal"].attrs["units"], bool(runs["example_time"].notnull().all())
+    signals = runs["example_signal"].values * (1 if unit == "K" else 1e3)
+    examples = runs.isel(run=runs["example_run"].values)
+    for number, (role, signal) in enumerate(zip(examples["role"].values, signals, strict=True)):
+        temperature, colour = runs["example_temperature"].values[number], ROLE_COLOURS[role]
+        x = runs["example_time"].values[number] / 60 if has_time else np.linspace(0, 100, len(signal))
+        top.plot(x, temperature, color=colour, label=role)
+        bottom.plot(x, signal, color=colour, linewidth=0.4)
+        first = np.argmax(temperature >= examples["steady_from"].values[number])
+        bottom.plot(x[first], signal[first], "o", color=colour, markerfacecolor="white", markersize=4)
+    label = f"signal / (m{unit})" if "/" in unit else f"signal / m{unit}"
+    bottom.set_ylabel(r"$T_{\mathrm{base}} - T_{\mathrm{ampoule}}$ / K" if unit == "K" else label)
+    bottom.set_xlabel("$t$ / min" if has_time else "part of the run / %")
     top.set_ylabel(axis_label(TEMPERATURE))
     figure.align_ylabels()
     figure.legend(loc="outside lower center", ncols=3)
-    return Plot(figure, f"The runs {', '.join(names)}. Circles mark where the evaluated part begins.")
+    return Plot(figure, f"The runs {', '.join(examples['file'].values)}. Circles mark where the evaluated part begins.")
 
 
 def response_figure(results: Results) -> Plot:

@@ -231,6 +231,6 @@ class _Plan:
         figures = [f"figures/{name}.pdf" for name in self.figures]
         sheets = [f"tables/{name}.{suffix}" for name in dict.fromkeys(self.sheets) for suffix in ("csv", "tex")]
         if data:
-            self.add("figures", figures, data, ["calorimetry"])
+            self.add("figures", figures, data, [])
             self.add("tables", sheets + [THERMOML] * bool(self.measured), data, ["tables"])
         self.add("report", [REPORT], [VALIDATED, *data, *figures], self.document.data)

@@ -16,6 +16,7 @@ from sonotherm.progress import tracked
 from sonotherm.quantities import PRESSURE, TEMPERATURE
 from sonotherm.readers.thermogram import DelayTable
 from sonotherm.stages.calorimeter_runs import ROLES, Reduced, Run, read_runs, reduce_run
+from sonotherm.stages.thermogram_examples import example_runs
 from sonotherm.storage.netcdf import attributes, units
 from sonotherm.uncertainty.coverage import Coverage
 from sonotherm.uncertainty.inputs import type_b
@@ -97,6 +98,7 @@ def measure_responses(campaign: Campaign, coverage: Coverage) -> xr.Dataset:
         "file": ("run", np.array([run.name for run in runs], dtype=object), {"long_name": "file"}),
         "role": ("run", np.array([run.role for run in runs], dtype=object), {"long_name": "role"}),
         "problem": ("run", np.array(problems, dtype=object), {"long_name": "why the run is not used"}),
+        **example_runs(runs, list(reduced), settings),
     }
     is_stepped = isinstance(next(iter(reduced.values())).data, list)
     attrs = {

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sonotherm.arrays import Array
-from sonotherm.campaign.document import Key
+from sonotherm.campaign.document import Key, key_name
 from sonotherm.campaign.load import Campaign
 from sonotherm.campaign.table_schema import TableFile, ValueTable
 from sonotherm.errors import InputError, suggest
@@ -106,7 +106,7 @@ def _selected(campaign: Campaign, key: Key, table: Table, select: dict[str, list
         if not rows:
             raise campaign.document.fault(place, f"this selects no row of {table.path.name}", "Check the entries")
     if select:
-        name = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in key)[1:]
+        name = key_name(key)
         table.findings.append(note(f"{table.path.name}: {name}.select keeps {len(rows)} of {len(table.rows)} rows."))
     return replace(table, rows=rows)
 
