@@ -84,7 +84,7 @@ def test_a_broken_campaign_gets_one_message_and_stops_no_other(tmp_path):
     write_campaign(tmp_path, "broken", cel={})
     write_tables(write_campaign(tmp_path, "too small", tables={"density": "rho.csv"}), *states([1, 2], [300]))
     output = command("sonotherm", "run", tmp_path, "--cores", 2, succeeds=False)
-    assert output.count("Did you mean 'cell'") == 1
+    assert output.count("Did you mean 'cell'") == 1 and output.endswith("The run failed.\n")
     assert "warning: The density is not fitted" in output
     result = Outcome(tmp_path / "results" / "too small")
     assert result["points/density"].density.values.tolist() == [900.5, 901]
@@ -116,6 +116,7 @@ def test_content_decides_what_reruns(tmp_path):
     ]
     write_records(folder, [1], [300], bursts.records(16e-6))
     os.utime(folder / "w/0.csv", (0, 0))
+    command("sonotherm", "run", tmp_path, "data", "--touch")
     assert "time_of_flight" in planned()
 
 

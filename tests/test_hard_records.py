@@ -111,3 +111,27 @@ def test_measured_record_whose_highest_peak_is_the_wrong_half_cycle():
     gates = np.array([[4.78828, 4.90828], [5.44493, 5.56493]]) * 1e-6
     result = time_of_flight(waveform.signal, waveform.sample_interval, gates, "auto")
     assert result.quality.item() or result.time_of_flight.item() == approx(668.4e-9, abs=2e-9)
+
+
+@pytest.mark.parametrize("polarity", ["same", "auto"])
+@pytest.mark.parametrize(
+    ("rate", "order", "strengths", "is_timed"),
+    [
+        (250e6, 3, (0.7, 0.2), True),
+        (250e6, 3, (0.6, 0.6), True),
+        (62.5e6, 2, (0.8, 0.8), False),
+        (250e6, 3, (1.5, 1.5), False),
+        (62.5e6, 3, (3.0, 1.5), False),
+    ],
+)
+def test_a_long_burst_with_an_overtone_is_right_or_flagged(rate, order, strengths, is_timed, polarity):
+    def echo(time, strength):
+        return bursts.hann(time, 20) + strength * bursts.hann(time, 20 * order, order * 5e6)
+
+    rng, time = np.random.default_rng(0), np.arange(round(32.768e-6 * rate)) / rate - 6e-6
+    delays = rng.uniform(12e-6, 16e-6, 30)
+    signals = echo(time, strengths[0]) + 0.5 * echo(time - delays[:, None], strengths[1])
+    result = time_of_flight(rng.normal(signals, 0.002), 1 / rate, [[2e-6, 10e-6], [14e-6, 27e-6]], polarity)
+    good = result.quality.values == 0
+    assert result.time_of_flight.values[good] == approx(delays[good], abs=1e-9)
+    assert good.all() or not is_timed

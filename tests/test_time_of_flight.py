@@ -206,3 +206,18 @@ def test_any_length_of_record_is_timed(size, gates):
 def test_resolution_is_the_smallest_step(values):
     steps = [abs(b - a) for a, b in pairwise(values) if abs(b - a) > 0]
     assert resolution(np.array([values, values[::-1]])).tolist() == [min(steps, default=0)] * 2
+
+
+def test_a_record_with_masked_samples_is_unreadable():
+    signals = np.ma.array(records(DELAYS[:2], noise=1e-3))
+    signals[0, 250] = np.ma.masked
+    assert time_of_flight(signals, DT, GATES).quality.values.tolist() == [Quality.UNREADABLE, 0]
+
+
+def test_a_long_record_does_not_depend_on_its_batch():
+    time = np.arange(70_000) * DT / 40
+    signals = bursts.hann(time - 7e-6, 40) + 0.5 * bursts.hann(time - 20e-6, 40)
+    signals = np.random.default_rng(0).normal(signals, 0.01, (3, len(time)))[:, :-1]
+    gates = [[1e-6, 13e-6], [14e-6, 27e-6]]
+    alone = time_of_flight(signals[2], DT / 40, gates)
+    xr.testing.assert_identical(time_of_flight(signals, DT / 40, gates).isel(record=[2]), alone)

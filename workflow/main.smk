@@ -25,3 +25,4 @@ rule reports:
 
 
 include: "rules/archive.smk"
+include: "rules/summary.smk"

@@ -1,7 +1,3 @@
-import atexit
-import contextlib
-import functools
-import os
 import re
 import sys
 
@@ -10,7 +6,6 @@ from snakemake.settings.types import DeploymentMethod
 from sonotherm.project.layout import ENVIRONMENTS, HOME
 from sonotherm.project.plan import VALIDATED
 from sonotherm.project.project import Project, interpreter
-from sonotherm.project.summary import summary
 from sonotherm.quantities import MEASURANDS
 
 PROJECT = Project(config)
@@ -83,7 +78,6 @@ def inputs_of(step_pattern):
     """
 
     def inputs(wildcards):
-        end_with_summary()
         campaign, step = CAMPAIGNS[wildcards.campaign], step_pattern.format(**wildcards)
         if step not in campaign.steps:
             sys.exit(f"error: {campaign.raw}: the campaign has no data for {step}. Add the section that gives it.")
@@ -107,15 +101,3 @@ def spare_cores(wildcards):
     chunks = [step for step in CAMPAIGNS[wildcards.campaign].steps.values() if step.script == "echoes"]
     is_long = len(chunks[0].part["rows"]) >= RECORDS_WORTH_THREADS if chunks else False
     return min(MOST_THREADS, max(1, (workflow.cores or 1) // len(chunks))) if is_long else 1
-
-
-@functools.cache
-def end_with_summary():
-    """At exit, since onsuccess is not called when there is nothing to do, and is followed by Snakemake's lines."""
-    if workflow.is_main_process and not IS_DRY_RUN:
-        atexit.register(show_summary, os.getcwd())
-
-
-def show_summary(folder):
-    with contextlib.suppress(OSError), contextlib.chdir(folder):
-        print(f"\n{summary(PROJECT)}", file=sys.stderr)

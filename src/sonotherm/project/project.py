@@ -55,7 +55,7 @@ class Project:
         if is_wanted or self.archive.exists():
             plan["state"] = state_of(plan)
         with self._writing():
-            rewrite(self.archive_stamp, json.dumps(plan, indent=1))
+            rewrite(self.archive_stamp, json.dumps(plan, indent=1), self.archive)
 
     @contextmanager
     def _writing(self) -> Iterator[None]:

@@ -14,7 +14,7 @@ from typing import Any
 
 from sonotherm.campaign.document import CAMPAIGN_FILE, Document, read_document
 from sonotherm.errors import InputError
-from sonotherm.files import checksum, write_text
+from sonotherm.files import write_text
 from sonotherm.project.checksums import raw_checksums
 from sonotherm.project.config import Config
 from sonotherm.project.fingerprint import code_hash
@@ -22,13 +22,22 @@ from sonotherm.project.layout import HOME, STALE_LIST
 from sonotherm.project.plan import VALIDATED, calibration_campaign, is_calibration, is_result, plan_steps
 
 
-def rewrite(stamp: Path, text: str) -> None:
-    if not stamp.exists() or stamp.read_bytes() != text.encode():
+def rewrite(stamp: Path, text: str, output: Path) -> None:
+    written = _content(stamp)
+    if written.rstrip() != text.encode():
         write_text(stamp, text)
+    elif output.exists() and not is_done(stamp):
+        # After --touch, Snakemake takes the output for current until the stamp's bytes change once more.
+        write_text(stamp, written.decode() + "\n")
 
 
 def is_done(stamp: Path) -> bool:
-    return checksum(stamp) == checksum(stamp.with_suffix(".done"))
+    """Whether the step last succeeded with what its stamp says now."""
+    return _content(stamp).rstrip() == _content(stamp.with_suffix(".done")).rstrip()
+
+
+def _content(path: Path) -> bytes:
+    return path.read_bytes() if path.exists() else b""
 
 
 class PlannedCampaign:
@@ -93,7 +102,7 @@ class PlannedCampaign:
             }
             text, path = json.dumps(content, sort_keys=True), self.stamp(name)
             versions |= dict.fromkeys(self.paths(step.outputs), hashlib.sha256(text.encode()).hexdigest())
-            rewrite(path, text)
+            rewrite(path, text, self.results / step.outputs[0])
 
     def mark_stale(self) -> list[str]:
         """Lists, in a file beside them, the results that no longer follow from the inputs."""

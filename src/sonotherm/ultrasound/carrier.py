@@ -7,6 +7,7 @@ from sonotherm.arrays import Array
 from sonotherm.ultrasound.sampling import groups, power_of_two, ratio, row_dot, single_taper, stretch, summit, take
 
 FEWEST_CYCLES_IN_GATE = 1.5
+OVERTONES, OVERTONE_TOLERANCE = (2, 3), 0.07
 CLEAR_OF_NOISE = 20  # times the median power: white noise gets there in one bin in a million
 
 
@@ -43,6 +44,10 @@ def _strongest_bin(power: Array, smoothing: float, lowest: Array) -> Array:
     power -= CLEAR_OF_NOISE * ranked[:, ranked.shape[1] // 2, None]
     power *= np.arange(power.shape[1], dtype=power.dtype)
     peak = power.argmax(axis=1)
+    # It must not favour an overtone, though, whose band would hold the fundamental too.
+    order = ratio(peak, strongest)
+    is_overtone = (np.abs(order[:, None] / OVERTONES - 1) < OVERTONE_TOLERANCE).any(axis=1) & (strongest >= 2 * lowest)
+    peak = np.where(is_overtone, strongest, peak)
     return np.where(take(power, peak) > 0, summit(power, peak), strongest)
 
 

@@ -12,7 +12,7 @@ def is_clipped(signals: Array, spans: Array, carrier: Array, *tolerances: Array)
     Only the samples within `spans` count, which is (record, span, start or stop).
     """
     count, size = signals.shape
-    middle = np.einsum("ij->i", signals) / size
+    middle = signals.mean(axis=1)
     precision = np.promote_types(signals.dtype, np.float32)
     clipped = np.zeros(count, dtype=bool)
     for rail, inward, reaches in (signals.max(axis=1), -1, np.greater_equal), (signals.min(axis=1), 1, np.less_equal):

@@ -18,7 +18,7 @@ from sonotherm.ultrasound.cycles import Polarity
 from sonotherm.ultrasound.gates import SHORTEST_GATE, find_gates
 from sonotherm.ultrasound.picking import Picks, pick
 from sonotherm.ultrasound.quality import Quality, Repair
-from sonotherm.ultrasound.sampling import groups
+from sonotherm.ultrasound.sampling import Rows, groups
 
 SAMPLES_PER_BATCH = 2**21  # fewer pay more for NumPy's calls, and more fall out of the cache
 LARGEST_OFFSET = 4  # times a record's swing, beyond which it would cost digits in single precision
@@ -60,7 +60,8 @@ def time_of_flight(
     a good record and otherwise a sum of `Quality` flags. A record's result does not depend on the others.
     `cycle_shift` and `repair` tell where the cycle was moved or settled by more than the highest peak.
     """
-    records = np.atleast_2d(signals)
+    is_masked = np.ma.is_masked(signals)  # as netCDF4 gives missing samples
+    records = np.atleast_2d(np.asarray(np.ma.array(signals, dtype=float).filled(np.nan) if is_masked else signals))
     if records.ndim != 2 or records.shape[1] < 2 * SHORTEST_GATE:
         raise ValueError(f"signals must be (record, sample) with at least {2 * SHORTEST_GATE} samples.")
     if not 0 < sample_interval < np.inf:
@@ -97,9 +98,16 @@ def time_of_flight(
         if not usable.all():
             rows, batch, spectrum, found, unsure = (part[usable] for part in (rows, batch, spectrum, found, unsure))
         carrier = carrier_frequency(batch, *found[:, 0].T)
-        for own, step in groups(band.thinning(size, carrier)):
+
+        def time_rows(own: Rows, step: int) -> Array:
             correlated = correlate(spectrum[own], size, carrier[own], step, *found[own, 0].T)
-            store(rows[own], pick(batch[own], correlated, found[own], polarity, pins[rows[own]]), unsure[own])
+            picks = pick(batch[own], correlated, found[own], polarity, pins[rows[own]])
+            store(rows[own], picks, unsure[own])
+            return picks.beats
+
+        for own, step in groups(band.thinning(size, carrier)):
+            if (beats := time_rows(own, step)).any() and step > 1:
+                time_rows(np.arange(len(rows))[own][beats], 1)
 
     def store(rows: Array, picks: Picks, unsure: Array) -> None:
         values["quality"][rows] = picks.quality | Quality.AMBIGUOUS_ECHO * unsure

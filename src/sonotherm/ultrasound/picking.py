@@ -7,6 +7,7 @@ import numpy as np
 from sonotherm.arrays import Array
 from sonotherm.digitiser import resolution
 from sonotherm.ultrasound import band
+from sonotherm.ultrasound.beats import has_beats, highest_crests
 from sonotherm.ultrasound.clipping import is_clipped
 from sonotherm.ultrasound.correlation import Correlated, echo_window
 from sonotherm.ultrasound.cycles import Polarity, choose_cycle, crest_spacing, is_ambiguous, nearest_extremum
@@ -37,6 +38,7 @@ class Picks(NamedTuple):
     period: Array
     cycle_shift: Array  # half cycles
     repair: Array
+    beats: Array  # if so, the other fields hold only for a correlation that is not thinned
 
 
 def _compare(found: Correlated, gate: Array, lag: Array, sign: Array) -> tuple[Window, Match]:
@@ -55,7 +57,11 @@ def pick(signals: Array, found: Correlated, gates: Array, polarity: Polarity, ne
     strength = np.abs(found.correlation)
     searched = gated(strength, earliest / step, latest / step)
     peak = np.rint(step * summit(strength, searched.peak))
-    cycle = choose_cycle(found.correlation, strength, searched.peak, polarity)
+    beats = has_beats(strength, searched.peak, 1 / (step * found.carrier)) & (searched.peak > 0)
+    crest, next_crest = searched.peak.copy(), np.zeros(len(signals))
+    if len(rows := np.flatnonzero(beats)):
+        crest[rows], next_crest[rows] = highest_crests(searched, rows)
+    cycle = choose_cycle(found.correlation, strength, crest, polarity)
     lag, shift = (step * cycle.lag).clip(0, size), np.zeros(len(signals), dtype=int)
     pinned = ~np.isnan(near)
     for row in np.flatnonzero(pinned):
@@ -76,6 +82,8 @@ def pick(signals: Array, found: Correlated, gates: Array, polarity: Polarity, ne
     roughness = np.sqrt(white_variance * noise_energy.clip(0))
 
     ambiguous = np.zeros(len(signals), dtype=bool)
+    by_crests = cycle._replace(rival=next_crest * cycle.height, opposite=0 * cycle.height)
+    crest_in_doubt = beats & ~pinned & is_ambiguous(by_crests, variance, roughness, mismatch)
     repair = np.where(pinned, Repair.PINNED, Repair.NONE)
     unsafe = is_ambiguous(cycle, SAFE_LEAD * variance, roughness, mismatch)
     in_doubt = is_ambiguous(cycle, variance, roughness, mismatch)
@@ -117,12 +125,12 @@ def pick(signals: Array, found: Correlated, gates: Array, polarity: Polarity, ne
     other_echo |= mismatch > 1 - LEAST_CORRELATION
     # An envelope that a gate has cut, or that is lost in the noise, settles nothing.
     unproven = (cut | weak) & ~pinned & (repair != Repair.NONE)
-    ambiguous |= unproven
+    timed = match.correlation > 0
+    ambiguous |= unproven | crest_in_doubt | ~timed
     repair[unproven & (shift == 0)] = Repair.NONE
     doubts = Quality.CUT_BY_GATE * cut + Quality.AMBIGUOUS_CYCLE * ambiguous + Quality.AMBIGUOUS_ECHO * other_echo
     # Without an echo, its edges and cycles are not worth a flag of their own.
     quality = Quality.CLIPPED * clipped + np.where(weak, Quality.WEAK, doubts)
-    timed = match.correlation > 0
     return Picks(
         np.where(timed, match.lag, np.nan),
         np.where(timed, match.lag_per_noise * np.sqrt(white_variance), np.nan),
@@ -136,6 +144,7 @@ def pick(signals: Array, found: Correlated, gates: Array, polarity: Polarity, ne
         np.where(timed, step * crest_spacing(found.correlation, match.lag / step), np.nan),
         shift * timed,
         repair * timed,
+        beats,
     )
 
 

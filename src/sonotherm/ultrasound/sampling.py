@@ -10,6 +10,7 @@ from sonotherm.arrays import Array
 
 Rows = Array | slice
 ALL = slice(None)
+LONGEST_UNBUFFERED = 8192  # einsum cuts longer rows at places that depend on the batch
 
 
 def groups(keys: Array) -> Iterator[tuple[Rows, int]]:
@@ -151,6 +152,8 @@ def last_true(marks: Array, otherwise: float) -> Array:
 
 def row_dot(a: Array, b: Array) -> Array:
     """The scalar products along the last axis, in double precision. BLAS would round by its number of threads."""
+    if a.shape[-1] > LONGEST_UNBUFFERED:
+        return (a * b).sum(axis=-1).astype(float)
     return np.einsum("...i,...i->...", a, b).astype(float)
 
 

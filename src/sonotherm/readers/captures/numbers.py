@@ -53,8 +53,10 @@ def flawless_columns(text: bytes) -> Array | None:
     if marks != (b"," * (width - 1) + b"\n") * (len(marks) // width):
         return None
     cells = b"," + text.replace(b"\n", b",")
+    if b"+" in text and b"+-" not in text and b"+ " not in text:  # JSON has no leading plus
+        cells = cells.replace(b",+", b",")
     try:
-        numbers = from_json(b"[%b]" % (cells.replace(b",+", b",") if b"+" in text and b"+-" not in text else cells)[1:])
+        numbers = from_json(b"[%b]" % cells[1:])
         values = np.frombuffer(struct.pack(f"{len(marks)}d", *numbers))
     except (ValueError, OverflowError, struct.error):
         return None
