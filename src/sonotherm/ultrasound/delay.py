@@ -2,26 +2,21 @@
 
 import os
 from concurrent.futures import ThreadPoolExecutor
-from typing import get_args
+from typing import Any, get_args
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
-from scipy import fft
 
 from sonotherm.arrays import Array
 from sonotherm.flags import flag_mask_attributes
-from sonotherm.ultrasound import band
-from sonotherm.ultrasound.carrier import carrier_frequency
-from sonotherm.ultrasound.correlation import correlate
+from sonotherm.ultrasound.batch import time_batch
 from sonotherm.ultrasound.cycles import Polarity
-from sonotherm.ultrasound.gates import SHORTEST_GATE, find_gates
-from sonotherm.ultrasound.picking import Picks, pick
+from sonotherm.ultrasound.gates import SHORTEST_GATE
+from sonotherm.ultrasound.picking import Picks
 from sonotherm.ultrasound.quality import Quality, Repair
-from sonotherm.ultrasound.sampling import Rows, groups
 
 SAMPLES_PER_BATCH = 2**21  # fewer pay more for NumPy's calls, and more fall out of the cache
-LARGEST_OFFSET = 4  # times a record's swing, beyond which it would cost digits in single precision
 
 VARIABLES = {
     "time_of_flight": ("s", "delay of the second echo after the first"),
@@ -81,54 +76,35 @@ def time_of_flight(
     values = {name: result[name].values for name in result.data_vars}
     batch_size = max(1, SAMPLES_PER_BATCH // size)
 
-    def time_batch(begin: int) -> None:
-        readable, batch = _normalised(records[begin : begin + batch_size])
-        rows = begin + readable
-        if not len(rows):
-            return
-        spectrum = fft.rfft(batch)
-        if bounds is None:
-            found, unsure = find_gates(batch, spectrum, triggers[rows])
-        else:
-            found, unsure = bounds[rows], np.zeros(len(rows), dtype=bool)
-        found = found.clip(0, size - 1)
-        values["quality"][rows] = Quality.WEAK if bounds is None else Quality.CUT_BY_GATE
-        if not (usable := (np.diff(found, axis=2) >= SHORTEST_GATE).all(axis=(1, 2))).any():
-            return
-        if not usable.all():
-            rows, batch, spectrum, found, unsure = (part[usable] for part in (rows, batch, spectrum, found, unsure))
-        carrier = carrier_frequency(batch, *found[:, 0].T)
-
-        def time_rows(own: Rows, step: int) -> Array:
-            correlated = correlate(spectrum[own], size, carrier[own], step, *found[own, 0].T)
-            picks = pick(batch[own], correlated, found[own], polarity, pins[rows[own]])
-            store(rows[own], picks, unsure[own])
-            return picks.beats
-
-        for own, step in groups(band.thinning(size, carrier)):
-            if (beats := time_rows(own, step)).any() and step > 1:
-                time_rows(np.arange(len(rows))[own][beats], 1)
-
-    def store(rows: Array, picks: Picks, unsure: Array) -> None:
-        values["quality"][rows] = picks.quality | Quality.AMBIGUOUS_ECHO * unsure
-        values["time_of_flight"][rows] = picks.lag * sample_interval
-        values["u_time_of_flight"][rows] = picks.u_lag * sample_interval
-        values["carrier_frequency"][rows] = picks.carrier / sample_interval
-        values["period"][rows] = picks.period * sample_interval
-        values["window_start"][rows] = picks.window_start * sample_interval
-        values["window_stop"][rows] = picks.window_stop * sample_interval
-        for name in ("correlation", "amplitude_ratio", "signal_to_noise", "cycle_shift", "repair"):
-            values[name][rows] = getattr(picks, name)
+    def time_from(begin: int) -> None:
+        part = slice(begin, begin + batch_size)
+        own_gates = None if bounds is None else bounds[part]
+        for rows, picks in time_batch(records[part], own_gates, triggers[part], pins[part], polarity):
+            found = {"quality": picks} if isinstance(picks, Quality) else _in_si(picks, sample_interval)
+            for name, column in found.items():
+                values[name][begin + rows] = column
 
     _keep_freed_memory()
     begins = range(0, count, batch_size)
     if threads == 1 or len(begins) < 2:
         for begin in begins:
-            time_batch(begin)
+            time_from(begin)
     else:
         with ThreadPoolExecutor(threads) as pool:
-            list(pool.map(time_batch, begins))  # raises what a batch raised
+            list(pool.map(time_from, begins))  # raises what a batch raised
     return result
+
+
+def _in_si(picks: Picks, sample_interval: float) -> dict[str, Any]:
+    as_they_are = "quality", "correlation", "amplitude_ratio", "signal_to_noise", "cycle_shift", "repair"
+    return {name: getattr(picks, name) for name in as_they_are} | {
+        "time_of_flight": picks.lag * sample_interval,
+        "u_time_of_flight": picks.u_lag * sample_interval,
+        "carrier_frequency": picks.carrier / sample_interval,
+        "period": picks.period * sample_interval,
+        "window_start": picks.window_start * sample_interval,
+        "window_stop": picks.window_stop * sample_interval,
+    }
 
 
 def untimed(count: int) -> xr.Dataset:
@@ -167,29 +143,6 @@ def _keep_freed_memory() -> None:
     Its thresholds follow the largest block freed so far, up to 32 MiB (see mallopt(3)). No page of this one is used.
     """
     np.empty(31 * 2**20, dtype=np.uint8)
-
-
-def _normalised(records: Array) -> tuple[Array, Array]:
-    """The rows that are finite, and those records in single precision, whose 24 bits exceed any digitiser's.
-
-    A large offset goes first, so that it costs no digits, and a power of two brings any unit within range.
-    """
-    with np.errstate(all="ignore"):  # from values out of range, whose records are converted again
-        single = records.astype(np.float32, order="C")
-        top, bottom = single.max(axis=1), single.min(axis=1)
-        swing = top - bottom
-        is_plain = (swing > 1e-20) & (swing < 1e20) & (np.abs(top + bottom) < 2 * LARGEST_OFFSET * swing)
-        single *= _scale(swing).astype(np.float32)[:, None]
-        if is_plain.all():
-            return np.arange(len(records)), single
-        double = np.ascontiguousarray(records[~is_plain], dtype=float)
-        single[~is_plain] = (double - double.mean(axis=1, keepdims=True)) * _scale(np.ptp(double, axis=1))[:, None]
-    rows = np.flatnonzero(np.isfinite(single).all(axis=1))
-    return rows, single[rows]
-
-
-def _scale(swing: Array) -> Array:
-    return np.ldexp(1.0, -np.frexp(swing)[1].clip(-1000))
 
 
 def _pins_in_samples(near: ArrayLike | None, sample_interval: float, count: int) -> Array:
