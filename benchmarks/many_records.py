@@ -1,5 +1,6 @@
 """Many CSV files through the workflow, against a loop of pandas and SciPy."""
 
+import shutil
 import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -15,6 +16,7 @@ from projects import model_speed, states, write_campaign, write_csv, write_recor
 from sonotherm.project.layout import init_project
 
 GATES = [["3 us", "6 us"], ["12 us", "25 us"]]
+ROUNDS = 3
 DELAYS = "results/c/points/time_of_flight.nc"
 FIRST, SECOND = slice(188, 375), slice(750, 1562)  # the same in samples
 
@@ -58,8 +60,14 @@ def _workflow(count: int) -> Run:
 
 def _against_plain_loop(count: int) -> float:
     with TemporaryDirectory() as folder:
-        files = _project(Path(folder), count)
-        return snakemake(DELAYS, cwd=Path(folder)).seconds / _plain_loop(files)
+        project = Path(folder)
+        files, times = _project(project, count), []
+        for _ in range(ROUNDS):  # taking turns spreads the machine's other load over both alike
+            times.append((snakemake(DELAYS, cwd=project).seconds, _plain_loop(files)))
+            for made in ("results", ".snakemake"):
+                shutil.rmtree(project / made)
+        ours, plain = np.median(times, axis=0)
+        return float(ours / plain)
 
 
 def measure() -> Figures:

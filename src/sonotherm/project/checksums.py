@@ -4,12 +4,14 @@ import json
 import os
 import time
 from collections.abc import Collection
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
 from sonotherm.files import MISSING, checksum, write_text
 from sonotherm.progress import tracked
 
+THREADS, FILES_AT_ONCE = 2, 100
 SETTLED_NS = 3 * 10**9  # some file systems keep times to two seconds only
 
 
@@ -21,18 +23,30 @@ def raw_checksums(files: Collection[str], store: Path) -> dict[str, str]:
     known: dict[str, str] = {}
     with suppress(OSError, ValueError):
         known = json.loads(store.read_bytes())
-    sums, kept, settled = {}, {}, time.time_ns() - SETTLED_NS
-    for file in tracked(files, "raw files checked"):
-        try:
-            status = os.stat(file)  # noqa: PTH116 (pathlib is slow for 100,000 files)
-        except (OSError, ValueError):
-            sums[file] = MISSING
-            continue
-        version = f"{status.st_ino} {status.st_size} {status.st_mtime_ns} {status.st_ctime_ns} {file}"
-        sums[file] = known.get(version) or checksum(file)
-        # A file that has just been written could change again within the same tick of the clock.
-        if max(status.st_mtime_ns, status.st_ctime_ns) < settled and sums[file] != MISSING:
-            kept[version] = sums[file]
+    settled = time.time_ns() - SETTLED_NS
+    versions = {file: _version(file, settled) for file in files}
+    sums = {file: known[version] for file, version in versions.items() if version in known}
+    unread = [file for file in files if file not in sums]
+    parts = [unread[first : first + FILES_AT_ONCE] for first in range(0, len(unread), FILES_AT_ONCE)]
+    pool = ThreadPoolExecutor(THREADS)
+    try:
+        reading = [pool.submit(lambda part: {file: checksum(file) for file in part}, part) for part in parts]
+        for part in tracked(reading, "hundreds of raw files read"):
+            sums |= part.result()
+    finally:
+        pool.shutdown(cancel_futures=True)  # or Ctrl-C would wait for all the files
+    kept = {version: sums[file] for file, version in versions.items() if version and sums[file] != MISSING}
     if kept != known:
         write_text(store, json.dumps(kept))
     return sums
+
+
+def _version(file: str, settled: int) -> str | None:
+    """None for a file that has just been written: it could change again within the same tick of the clock."""
+    try:
+        status = os.stat(file)  # noqa: PTH116 (pathlib is slow for 100,000 files)
+    except (OSError, ValueError):
+        return None
+    if max(status.st_mtime_ns, status.st_ctime_ns) >= settled:
+        return None
+    return f"{status.st_ino} {status.st_size} {status.st_mtime_ns} {status.st_ctime_ns} {file}"

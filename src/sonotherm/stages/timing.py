@@ -15,12 +15,12 @@ from sonotherm.progress import tracked
 from sonotherm.readers.waveform import Waveform
 from sonotherm.stages.record_list import Listing
 from sonotherm.ultrasound.cycles import Polarity
-from sonotherm.ultrasound.delay import time_of_flight, untimed
+from sonotherm.ultrasound.delay import SAMPLES_PER_BATCH, time_of_flight, untimed
 from sonotherm.ultrasound.outline import OUTLINE_BINS, outlines
 from sonotherm.ultrasound.quality import Quality
 from sonotherm.ultrasound.shots import shot_scatter
 
-SAMPLES_IN_MEMORY = 2**22
+SAMPLES_IN_MEMORY = 2**20  # on one thread; more would fall out of the cache between reading and timing
 SHOTS_DISAGREE = "its shots have different delays (if they are different states, list each with its index)"
 
 Batch = dict[int, Waveform]  # by row; alike in length, rate, and in having gates
@@ -34,7 +34,7 @@ def time_records(campaign: Campaign, listing: Listing, threads: int = 1) -> xr.D
     result["outline"] = ("record", "bin"), np.zeros((count, OUTLINE_BINS), dtype=np.int8)
     result["start_time"], result["duration"] = (("record", np.full(count, np.nan)) for _ in range(2))
     result["shots"] = "record", np.zeros(count, dtype=np.int32), {"long_name": "shots averaged", "units": "1"}
-    for batch in _batches(listing, problems):
+    for batch in _batches(listing, SAMPLES_IN_MEMORY if threads == 1 else threads * SAMPLES_PER_BATCH, problems):
         timed, disagreeing = _time_batch(batch, listing, campaign.settings.ultrasound.polarity, threads)
         for name, values in timed.items():
             result[name].values[list(batch)] = values
@@ -47,7 +47,7 @@ def time_records(campaign: Campaign, listing: Listing, threads: int = 1) -> xr.D
     return result
 
 
-def _batches(listing: Listing, problems: list[str]) -> Iterator[Batch]:
+def _batches(listing: Listing, most_samples: int, problems: list[str]) -> Iterator[Batch]:
     """Notes in `problems` why a record cannot be read."""
     waiting: dict[tuple[int, float, bool], Batch] = defaultdict(dict)
     samples, is_automatic = 0, np.isnan(listing.gates[:, 0, 0])
@@ -59,7 +59,7 @@ def _batches(listing: Listing, problems: list[str]) -> Iterator[Batch]:
             continue
         waiting[len(waveform.signal), waveform.sample_interval, bool(is_automatic[row])][row] = waveform
         samples += waveform.signal.size if waveform.shots is None else waveform.shots.size
-        if samples >= SAMPLES_IN_MEMORY:
+        if samples >= most_samples:
             yield from waiting.values()
             waiting, samples = defaultdict(dict), 0
     yield from waiting.values()
