@@ -25,7 +25,7 @@ EXAMPLES = ("camelina", "co2", "fish_oil", "soybean_oil", "water_calibration")
 
 def init_project(folder: Path, *, empty: bool = False) -> None:
     """Never overwrites."""
-    names = ["Snakefile", "config.yaml", "profiles", "workflow/profiles"]
+    names = ["Snakefile", "config.yaml", "profiles/default", "workflow/profiles"]
     names += [f"raw/{name}" for name in EXAMPLES if not empty]
     for name in names:
         if (folder / name).exists():
