@@ -29,8 +29,6 @@ def check_project(folder: Path) -> tuple[list[Path], Faults, list[str]]:
             for find in (table_faults, waveform_faults, thermogram_faults, fluid_faults):
                 with faults.collect():
                     find(campaign).raise_any()
-            late_faults, findings = rehearse(campaign)
-            with faults.collect():
-                late_faults.raise_any()
+            findings = rehearse(campaign, faults)
             warnings += [f"{campaign_folder.resolve().name}: {finding.text}" for finding in findings if is_whole]
     return folders, faults, warnings

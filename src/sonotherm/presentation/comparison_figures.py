@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from sonotherm.presentation.point_figures import draw_points, family_of
+from sonotherm.presentation.point_figures import draw_bands, draw_points, family_of
 from sonotherm.presentation.results import Nothing, Results
 from sonotherm.presentation.style import COLUMN_WIDTH, GREY, MARKERS, PALETTE, Plot, axis_label, math, new_figure
 from sonotherm.properties.table import GRID_QUANTITIES, is_empirical
@@ -30,12 +30,11 @@ def comparison_figure(results: Results, number: int) -> Plot:
         quantity = GRID_QUANTITIES[name]
         axes.axhline(0, color=GREY, linewidth=0.5)
         own = rows["quantity"].values == name
-        draw_points(axes, family, deviation, own, error if own.sum() <= MOST_ERROR_BARS else None)
-        for level in np.unique(family.level[own]) if own.sum() > MOST_ERROR_BARS else ():
-            on = np.flatnonzero(own & (family.level == level))
-            on, colour = on[np.argsort(family.x[on])], family.curves.colour(level)
-            band = deviation[on] - error[on], deviation[on] + error[on]
-            axes.fill_between(family.x[on], *band, color=colour, alpha=0.12, linewidth=0)
+        if own.sum() <= MOST_ERROR_BARS:
+            draw_points(axes, family, deviation, own, error)
+        else:
+            draw_points(axes, family, deviation, own)
+            draw_bands(axes, family, deviation, own, error)
         axes.set_ylabel(f"Δ{math(quantity.symbol)}{'*' * is_empirical(quantity)} / %")
     family.curves.add_key(figure, panels)
     reference = results.datasets["comparison"]["reference_name"].values[number - 1]

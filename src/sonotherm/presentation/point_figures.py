@@ -54,6 +54,13 @@ def draw_points(axes: Axes, family: Family, y: Array, shown: Array, error: Array
     axes.set_xlabel(axis_label(family.along))
 
 
+def draw_bands(axes: Axes, family: Family, y: Array, shown: Array, error: Array) -> None:
+    for number in np.unique(family.level[shown]):
+        on = np.flatnonzero(shown & (family.level == number))
+        on, colour = on[np.argsort(family.x[on])], family.curves.colour(number)
+        axes.fill_between(family.x[on], y[on] - error[on], y[on] + error[on], color=colour, alpha=0.12, linewidth=0)
+
+
 def _mark(axes: Axes, points: xr.Dataset, x: Array, y: Array, *, left_out: bool) -> None:
     if left_out and (unused := (points["used"].values == 0) & np.isfinite(y)).any():
         axes.plot(x[unused], y[unused], "x", color=GREY, label="left out")

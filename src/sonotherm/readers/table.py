@@ -70,11 +70,11 @@ class Table:
             raise self.fault(self.header, f"both {names} could be '{column}'", "Rename or remove one")
         return found[0] if found else None
 
-    def require(self, column: Column) -> tuple[int, str]:
+    def require(self, column: Column, remedy: str = "Add it, or correct its heading") -> tuple[int, str]:
         found = self.find(column)
         if found is None:
             cause = f"there is no column '{column}' among {first_few([repr(c) for c in self.header.cells], 12)}"
-            raise self.fault(self.header, cause, "Add it, or correct its heading")
+            raise self.fault(self.header, cause, remedy)
         self.read_columns.add(found[0])
         return found
 

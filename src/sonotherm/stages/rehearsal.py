@@ -41,9 +41,9 @@ def fluid_faults(campaign: Campaign) -> Faults:
     return faults
 
 
-def rehearse(campaign: Campaign) -> tuple[Faults, list[Finding]]:
-    """Measures the points, and fits the models that the user chose. Gives their faults and warnings."""
-    settings, faults = campaign.settings, Faults()
+def rehearse(campaign: Campaign, faults: Faults) -> list[Finding]:
+    """Measures the points, and fits the models that the user chose. Adds to `faults`, and gives the warnings."""
+    settings = campaign.settings
     steps, results = plan_steps(campaign.document), dict[str, xr.Dataset]()
 
     def result(name: str) -> xr.Dataset:
@@ -71,7 +71,7 @@ def rehearse(campaign: Campaign) -> tuple[Faults, list[Finding]]:
         with faults.collect():
             result(name)
     findings = (finding for dataset in results.values() for finding in findings_of(dataset))
-    return faults, [finding for finding in dict.fromkeys(findings) if finding.level == "warning"]
+    return [finding for finding in dict.fromkeys(findings) if finding.level == "warning"]
 
 
 def thermogram_faults(campaign: Campaign) -> Faults:

@@ -6,7 +6,7 @@ import numpy as np
 
 from sonotherm.arrays import Array
 from sonotherm.campaign.load import Campaign
-from sonotherm.findings import first_few, note
+from sonotherm.findings import note
 from sonotherm.measurements.points import Points
 from sonotherm.quantities import MEASURANDS
 from sonotherm.readers.conditions import Conditions, require_all
@@ -24,11 +24,8 @@ from sonotherm.units import FRACTIONS
 def table_points(campaign: Campaign, quantity: str) -> Points:
     key, settings = f"tables.{quantity}", getattr(campaign.settings.tables, quantity)
     (opened,) = open_tables(campaign, ("tables", quantity), settings, quantity)
-    if opened.isobar is None and not opened.table.find(PRESSURE_COLUMN):
-        cause = (
-            f"there is no column '{PRESSURE_COLUMN}' among {first_few(list(map(repr, opened.table.header.cells)), 12)}"
-        )
-        raise opened.table.fault(opened.table.header, cause, f"Add it, or for one isobar set {key}.pressure: 1 atm")
+    if opened.isobar is None:
+        opened.table.require(PRESSURE_COLUMN, f"Add it, or for one isobar set {key}.pressure: 1 atm")
     table, conditions, findings = placed_rows(opened.table, opened.isobar)
     if settings.assumed:
         findings.append(

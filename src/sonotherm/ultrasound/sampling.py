@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
+from numpy.lib.stride_tricks import sliding_window_view
 
 from sonotherm.arrays import Array
 
@@ -82,8 +82,7 @@ def neighbours(values: Array, position: Array) -> Array:
 
 def stretch(values: Array, begin: Array, length: int, rows: Rows = ALL) -> Array:
     """`length` samples of these rows, each from its `begin`; the end samples repeat beyond the record."""
-    (count, size), (down, along) = values.shape, values.strides
-    records = np.arange(count)[rows]
+    records, size = np.arange(len(values))[rows], values.shape[1]
     if length > size or begin.min() < 0 or begin.max() > size - length:
         outside = (begin < 0) | (begin > size - length)
         result = np.empty((len(records), length), values.dtype)
@@ -91,7 +90,7 @@ def stretch(values: Array, begin: Array, length: int, rows: Rows = ALL) -> Array
         if not outside.all():
             result[~outside] = stretch(values, begin[~outside], length, records[~outside])
         return result
-    return as_strided(values, (count, size - length + 1, length), (down, along, along))[records, begin]
+    return sliding_window_view(values, length, axis=1)[records, begin]
 
 
 def interpolate(values: Array, position: Array) -> Array:

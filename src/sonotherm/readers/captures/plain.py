@@ -13,7 +13,7 @@ PLAIN_HEADINGS = re.compile(
 
 
 def read_plain(path: Path, data: bytes, channel: str) -> Capture | None:
-    """None leaves the file to the general reader, which also names any fault."""
+    """None leaves the file to the general reader, which also names a faulty line."""
     if not (headings := PLAIN_HEADINGS.match(data)):
         return None
     time_unit, name, unit = (group.decode() for group in headings.groups() if group)
