@@ -11,7 +11,7 @@ from scipy import signal
 import bursts
 from bursts import DT, GATES
 from sonotherm import time_of_flight
-from sonotherm.arrays import Array
+from sonotherm.core.arrays import Array
 
 ROUNDS = 3
 THREADS = min(2, os.cpu_count() or 1)

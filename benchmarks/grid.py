@@ -7,7 +7,7 @@ import numpy as np
 
 import sonotherm as so
 from processes import Figures
-from sonotherm.properties.derive import derive
+from sonotherm.thermodynamics.properties.derive import derive
 
 TYPICAL = {
     "pressure": 1e8,

@@ -1,7 +1,7 @@
 """Writes points/absorption.nc."""
 
-from sonotherm.stages.absorption import measure_absorption
-from sonotherm.stages.job import Job, run
+from sonotherm.instruments.absorption.points import measure_absorption
+from sonotherm.project.job import Job, run
 
 
 def main(job: Job) -> None:

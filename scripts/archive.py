@@ -3,8 +3,8 @@
 from argparse import Namespace
 from typing import Any
 
-from sonotherm.reproduction.archive import archive_project
-from sonotherm.stages.logged import Messages, run_logged
+from sonotherm.project.logged import Messages, run_logged
+from sonotherm.project.reproduction.archive import archive_project
 
 
 def main(arguments: Namespace, stamp: dict[str, Any], messages: Messages) -> None:

@@ -1,7 +1,7 @@
 """Writes calibration.nc."""
 
-from sonotherm.stages.calibration import calibrate
-from sonotherm.stages.job import Job, run
+from sonotherm.instruments.sound.calibration import calibrate
+from sonotherm.project.job import Job, run
 
 
 def main(job: Job) -> None:

@@ -1,7 +1,7 @@
 """Writes comparison.nc."""
 
-from sonotherm.stages.comparison import compare
-from sonotherm.stages.job import Job, run
+from sonotherm.project.job import Job, run
+from sonotherm.thermodynamics.comparison import compare
 
 
 def main(job: Job) -> None:

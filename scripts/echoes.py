@@ -1,8 +1,8 @@
 """Times one chunk of the records."""
 
-from sonotherm.stages.job import Job, run
-from sonotherm.stages.record_list import read_listing
-from sonotherm.stages.timing import time_records
+from sonotherm.instruments.sound.record_list import read_listing
+from sonotherm.instruments.sound.timing import time_records
+from sonotherm.project.job import Job, run
 
 
 def main(job: Job) -> None:

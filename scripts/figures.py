@@ -1,9 +1,9 @@
 """Writes figures/*.pdf."""
 
-from sonotherm.presentation.figures import write_figure
-from sonotherm.presentation.results import Results
-from sonotherm.progress import tracked
-from sonotherm.stages.job import Job, run
+from sonotherm.core.progress import tracked
+from sonotherm.project.job import Job, run
+from sonotherm.report.figures import write_figure
+from sonotherm.report.results import Results
 
 
 def main(job: Job) -> None:

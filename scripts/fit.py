@@ -1,7 +1,7 @@
 """Writes fits/QUANTITY.nc."""
 
-from sonotherm.stages.fit import fit_points
-from sonotherm.stages.job import Job, run
+from sonotherm.project.job import Job, run
+from sonotherm.surfaces.fit import fit_points
 
 
 def main(job: Job) -> None:

@@ -1,7 +1,7 @@
 """Writes points/QUANTITY.nc."""
 
-from sonotherm.stages.job import Job, run
-from sonotherm.stages.points import measure_points
+from sonotherm.project.job import Job, run
+from sonotherm.surfaces.points import measure_points
 
 
 def main(job: Job) -> None:

@@ -1,7 +1,7 @@
 """Writes properties.nc."""
 
-from sonotherm.stages.grid import evaluate_grid
-from sonotherm.stages.job import Job, run
+from sonotherm.project.job import Job, run
+from sonotherm.thermodynamics.grid import evaluate_grid
 
 
 def main(job: Job) -> None:

@@ -1,7 +1,7 @@
 """Writes fits/relaxation.nc."""
 
-from sonotherm.stages.job import Job, run
-from sonotherm.stages.relaxation import evaluate_relaxation
+from sonotherm.instruments.absorption.relaxation import evaluate_relaxation
+from sonotherm.project.job import Job, run
 
 
 def main(job: Job) -> None:

@@ -1,11 +1,11 @@
 """Writes tables/*.csv, tables/*.tex and thermoml.xml."""
 
-from sonotherm.presentation.results import Results
-from sonotherm.presentation.sheet_files import write_sheet
-from sonotherm.presentation.sheets import make_sheet
-from sonotherm.presentation.thermoml import write_thermoml
-from sonotherm.progress import tracked
-from sonotherm.stages.job import Job, run
+from sonotherm.core.progress import tracked
+from sonotherm.project.job import Job, run
+from sonotherm.report.results import Results
+from sonotherm.report.sheet_files import write_sheet
+from sonotherm.report.sheets import make_sheet
+from sonotherm.report.thermoml import write_thermoml
 
 
 def main(job: Job) -> None:

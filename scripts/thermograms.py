@@ -1,7 +1,7 @@
 """Writes points/calorimetry.nc."""
 
-from sonotherm.stages.job import Job, run
-from sonotherm.stages.thermograms import measure_responses
+from sonotherm.instruments.calorimeter.thermograms import measure_responses
+from sonotherm.project.job import Job, run
 
 
 def main(job: Job) -> None:

@@ -1,7 +1,7 @@
 """Writes points/time_of_flight.nc and points/echoes.nc."""
 
-from sonotherm.stages.delays import gather_delays
-from sonotherm.stages.job import Job, run
+from sonotherm.instruments.sound.delays import gather_delays
+from sonotherm.project.job import Job, run
 
 
 def main(job: Job) -> None:

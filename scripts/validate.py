@@ -1,9 +1,9 @@
 """Checks a campaign, and removes results that it no longer calls for."""
 
-from sonotherm.files import write_text
+from sonotherm.core.files import write_text
+from sonotherm.project.job import Job, run
 from sonotherm.project.obsolete import remove_obsolete
-from sonotherm.stages.job import Job, run
-from sonotherm.stages.validation import table_faults
+from sonotherm.project.validation import table_faults
 
 
 def main(job: Job) -> None:

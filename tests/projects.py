@@ -16,10 +16,10 @@ from pypdf import PdfReader
 
 import bursts
 from reference_data import REPOSITORY
+from sonotherm.formats.netcdf.results import findings_of
 from sonotherm.project.config import read_config
+from sonotherm.project.job import Job
 from sonotherm.project.stamps import PlannedCampaign
-from sonotherm.stages.job import Job
-from sonotherm.storage.netcdf import findings_of
 
 BIN = Path(sys.executable).parent
 
@@ -116,7 +116,7 @@ class Outcome:
 
     def said(self, level):
         files = self.files
-        return " ".join(f.text for file in files for f in findings_of(xr.load_dataset(file)) if f.level == level)
+        return " ".join(f.text for file in files for f in findings_of(xr.load_dataset(file)) if f.severity == level)
 
     @property
     def pages(self):

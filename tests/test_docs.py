@@ -6,8 +6,8 @@ from pytest import approx
 from projects import manual_blocks, states
 from reference_data import REPOSITORY
 from sonotherm import fit_surface, type_b
-from sonotherm.fits import equations
-from sonotherm.properties import table
+from sonotherm.surfaces import equations
+from sonotherm.thermodynamics.properties import table
 
 
 def test_links_lead_somewhere():

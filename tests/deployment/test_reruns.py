@@ -51,13 +51,13 @@ def finished(tmp_path_factory):
         ("raw/a/records.csv", ",30,", ",31,", {"a": {"validate", "time_of_flight"} | SOUND}),
         ("raw/b/w/3.csv", "[V]", "[mV]", {"b": TIMED | SOUND}),
         (
-            "src/sonotherm/presentation/style.py",
+            "src/sonotherm/report/style.py",
             '"font.size": 9',
             '"font.size": 10',
             {name: {"figures", "report"} for name in ("water", "a", "b", "alone")},
         ),
         (
-            "src/sonotherm/stages/fit.py",
+            "src/sonotherm/surfaces/fit.py",
             "import numpy as np",
             "import numpy as np  # edited",
             {name: SOUND - {"points_speed_of_sound"} for name in ("a", "b", "alone")},

@@ -6,7 +6,7 @@ from snakemake.settings.types import DeploymentMethod
 from sonotherm.project.layout import ENVIRONMENTS, HOME
 from sonotherm.project.plan import VALIDATED
 from sonotherm.project.project import Project, interpreter
-from sonotherm.quantities import MEASURANDS
+from sonotherm.core.quantities import MEASURANDS
 
 PROJECT = Project(config)
 CAMPAIGNS = PROJECT.campaigns

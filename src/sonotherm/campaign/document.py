@@ -10,9 +10,9 @@ from typing import Any
 
 import yaml
 
-from sonotherm.errors import InputError
-from sonotherm.readers.records import relative_path
-from sonotherm.readers.text import read_bytes, read_lines
+from sonotherm.core.errors import InputError
+from sonotherm.formats.tables.records import relative_path
+from sonotherm.formats.text import read_bytes, read_lines
 
 CAMPAIGN_FILE = "campaign.yaml"
 Key = tuple[str | int, ...]

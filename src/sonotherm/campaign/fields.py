@@ -6,8 +6,8 @@ from typing import Annotated, Any, ClassVar, NamedTuple, Self
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_serializer, field_validator, model_validator
 
 from sonotherm.campaign import describes_keys
+from sonotherm.core.units import FRACTIONS, conversion, split_quantity, to_si
 from sonotherm.uncertainty.core import Distribution
-from sonotherm.units import FRACTIONS, conversion, split_quantity, to_si
 
 
 def in_si(unit: str) -> BeforeValidator:

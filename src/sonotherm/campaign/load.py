@@ -8,11 +8,11 @@ from typing import Any
 from pydantic import ValidationError
 
 from sonotherm.campaign.document import CAMPAIGN_FILE, Document, read_document
-from sonotherm.campaign.grid_schema import Axis
 from sonotherm.campaign.introspection import keys_at
 from sonotherm.campaign.schema import Settings
 from sonotherm.campaign.sources import Sources
-from sonotherm.errors import InputError, InputErrors, suggest
+from sonotherm.core.errors import InputError, InputErrors, suggest
+from sonotherm.thermodynamics.settings import Axis
 
 DEPENDENT = ("calibration", "absorption", "reference_fluid")  # sections that need others
 MOST_NODES = 50_000  # of the grid

@@ -5,17 +5,18 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from sonotherm.campaign import fields
-from sonotherm.campaign.absorption_schema import Absorption
-from sonotherm.campaign.calorimetry_schema import Calorimetry, Estimators
-from sonotherm.campaign.cell_schema import Calibration, Cell
-from sonotherm.campaign.comparison_schema import Comparison, ReferenceFluid
 from sonotherm.campaign.fields import Section
-from sonotherm.campaign.fit_schema import Fit
-from sonotherm.campaign.grid_schema import Estimates, Grid, MonteCarloSettings, Thermodynamics
-from sonotherm.campaign.piston_schema import Piston
-from sonotherm.campaign.range_schema import Exclusion
-from sonotherm.campaign.table_schema import Tables
-from sonotherm.campaign.ultrasound_schema import Ultrasound
+from sonotherm.campaign.ranges import Exclusion
+from sonotherm.instruments.absorption.settings import Absorption
+from sonotherm.instruments.calorimeter.settings import Calorimetry
+from sonotherm.instruments.piston.settings import Piston
+from sonotherm.instruments.sound.cell_settings import Calibration, Cell
+from sonotherm.instruments.sound.record_settings import Ultrasound
+from sonotherm.instruments.tables.settings import Tables
+from sonotherm.surfaces.settings import Fit
+from sonotherm.thermodynamics.comparison_settings import Comparison, ReferenceFluid
+from sonotherm.thermodynamics.estimators.settings import Estimators
+from sonotherm.thermodynamics.settings import Estimates, Grid, MonteCarloSettings, Thermodynamics
 
 
 class Sample(Section):

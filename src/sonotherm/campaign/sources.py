@@ -5,12 +5,12 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sonotherm.arrays import Array
 from sonotherm.campaign.document import Document
 from sonotherm.campaign.fields import Amount, Section, Stated, Uncertainty
 from sonotherm.campaign.schema import Settings
-from sonotherm.errors import suggest
-from sonotherm.findings import Finding, note
+from sonotherm.core.arrays import Array
+from sonotherm.core.errors import suggest
+from sonotherm.core.findings import Finding, note
 from sonotherm.uncertainty.core import Distribution, Source, Uncertain
 from sonotherm.uncertainty.inputs import HALF_WIDTH_IN_U, covariance_columns
 

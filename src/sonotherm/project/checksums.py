@@ -8,8 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
-from sonotherm.files import MISSING, checksum, write_text
-from sonotherm.progress import tracked
+from sonotherm.core.files import MISSING, checksum, write_text
+from sonotherm.core.progress import tracked
 
 THREADS, FILES_AT_ONCE = 2, 100
 SETTLED_NS = 3 * 10**9  # some file systems keep times to two seconds only

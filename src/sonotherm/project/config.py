@@ -9,7 +9,7 @@ from typing import Any
 import yaml
 
 from sonotherm.campaign.document import CAMPAIGN_FILE, Document, read_yaml
-from sonotherm.errors import InputError, suggest
+from sonotherm.core.errors import InputError, suggest
 from sonotherm.project.deposit import read_deposit
 from sonotherm.project.plan import RECORDS_PER_JOB
 

@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from sonotherm.errors import InputError, suggest
+from sonotherm.core.errors import InputError, suggest
 from sonotherm.project.layout import HOME, PACKAGE
 
 ARCHIVE = "archive.zip"

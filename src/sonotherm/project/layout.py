@@ -3,7 +3,7 @@
 import shutil
 from pathlib import Path
 
-from sonotherm.errors import InputError
+from sonotherm.core.errors import InputError
 
 PACKAGE = Path(__file__).parents[1]
 # An installed package carries the workflow; in a clone it lies beside src/.

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from sonotherm.files import write_text
+from sonotherm.core.files import write_text
 
 
 def remove_obsolete(results: Path, planned: list[str]) -> None:

@@ -11,12 +11,12 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from sonotherm.campaign.document import CAMPAIGN_FILE, Document, read_document
-from sonotherm.errors import InputError
-from sonotherm.properties.table import SAMPLE_CONSTANTS, VARIANTS, at_best
-from sonotherm.quantities import MEASURANDS
-from sonotherm.readers.records import read_record_list, record_paths, timing_cells
-from sonotherm.readers.table import Table
-from sonotherm.readers.workbook import split_sheet
+from sonotherm.core.errors import InputError
+from sonotherm.core.quantities import MEASURANDS
+from sonotherm.formats.tables.records import read_record_list, record_paths, timing_cells
+from sonotherm.formats.tables.table import Table
+from sonotherm.formats.tables.workbook import split_sheet
+from sonotherm.thermodynamics.properties.table import SAMPLE_CONSTANTS, VARIANTS, at_best
 
 VALIDATED = ".state/validated"
 DELAYS, ECHOES = "points/time_of_flight.nc", "points/echoes.nc"

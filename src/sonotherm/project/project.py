@@ -10,9 +10,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from sonotherm.errors import InputError
-from sonotherm.files import cannot_write
-from sonotherm.progress import show_progress
+from sonotherm.core.errors import InputError
+from sonotherm.core.files import cannot_write
+from sonotherm.core.progress import show_progress
 from sonotherm.project.config import read_config
 from sonotherm.project.deposit import ARCHIVE, state_of
 from sonotherm.project.layout import PACKAGE
@@ -79,7 +79,7 @@ class Project:
 
 def interpreter(in_conda: bool) -> str:
     """The shell words that run a script with the library at hand."""
-    launch = "-P -m sonotherm.launch"  # -P: no module of the user's in the project folder may hide a library
+    launch = "-P -m sonotherm.project.launch"  # -P: no module of the user's in the project folder may hide a library
     if not in_conda:
         return f"{shlex.quote(sys.executable)} {launch}"
     # A folder with the library alone: site-packages would lend the environment packages that it lacks.

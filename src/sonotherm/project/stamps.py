@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from sonotherm.campaign.document import CAMPAIGN_FILE, Document, read_document
-from sonotherm.errors import InputError
-from sonotherm.files import write_text
+from sonotherm.core.errors import InputError
+from sonotherm.core.files import write_text
 from sonotherm.project.checksums import raw_checksums
 from sonotherm.project.config import Config
 from sonotherm.project.fingerprint import code_hash

@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from sonotherm.arrays import Array
+from sonotherm.core.arrays import Array
 
 ISOTHERMS = 13
 STEPS = 20

@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from sonotherm.arrays import Array
-from sonotherm.fits.surface import Surface
+from sonotherm.core.arrays import Array
+from sonotherm.surfaces.surface import Surface
 from sonotherm.thermodynamics.acoustic import ISOTHERMS, Mesh
 from sonotherm.thermodynamics.state import Base, StateModel, SurfaceState, Trials, of_input
 from sonotherm.uncertainty.core import Source, Uncertain, condensed

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sonotherm.arrays import Array
-from sonotherm.progress import tracked
-from sonotherm.properties.checks import check
-from sonotherm.properties.derive import derive
-from sonotherm.properties.table import GRID_QUANTITIES, Property, derivable
+from sonotherm.core.arrays import Array
+from sonotherm.core.progress import tracked
+from sonotherm.thermodynamics.properties.checks import check
+from sonotherm.thermodynamics.properties.derive import derive
+from sonotherm.thermodynamics.properties.table import GRID_QUANTITIES, Property, derivable
 from sonotherm.thermodynamics.state import Base, StateModel, Trials
 from sonotherm.uncertainty.core import Uncertain, concatenate
 from sonotherm.uncertainty.monte_carlo import MonteCarlo, simulate

@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sonotherm.arrays import Array
-from sonotherm.fits.surface import Surface
+from sonotherm.core.arrays import Array
+from sonotherm.core.fluid import Fluid
+from sonotherm.surfaces.surface import Surface
 from sonotherm.thermodynamics.acoustic_state import AcousticState
 from sonotherm.thermodynamics.evaluation import Evaluation
-from sonotherm.thermodynamics.fluid import Fluid
 from sonotherm.uncertainty.core import Uncertain, as_uncertain
 
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sonotherm.arrays import Array
-from sonotherm.fits.surface import Surface
+from sonotherm.core.arrays import Array
+from sonotherm.surfaces.surface import Surface
 from sonotherm.uncertainty.core import Uncertain
 from sonotherm.uncertainty.propagation import propagate_jointly
 

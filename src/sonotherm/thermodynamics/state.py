@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sonotherm.arrays import Array
-from sonotherm.fits.surface import Surface
-from sonotherm.properties.table import SLOPES
+from sonotherm.core.arrays import Array
+from sonotherm.surfaces.surface import Surface
+from sonotherm.thermodynamics.properties.table import SLOPES
 from sonotherm.uncertainty.core import Uncertain
 
 Trials = Mapping[str, Array]  # by name, each with a first axis of trials

@@ -9,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sonotherm.arrays import Array
+from sonotherm.core.arrays import Array
 
 Distribution = Literal["normal", "rectangular", "triangular", "arcsine"]
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from sonotherm.arrays import Array
+from sonotherm.core.arrays import Array
 from sonotherm.uncertainty.core import Uncertain
 
 

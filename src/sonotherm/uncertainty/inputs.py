@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sonotherm.arrays import Array
+from sonotherm.core.arrays import Array
 from sonotherm.uncertainty.core import Distribution, Source, Uncertain, condensed
 
 HALF_WIDTH_IN_U = {"rectangular": math.sqrt(3), "triangular": math.sqrt(6), "arcsine": math.sqrt(2)}

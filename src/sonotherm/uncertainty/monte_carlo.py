@@ -9,8 +9,8 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sonotherm.arrays import Array
-from sonotherm.progress import tracked
+from sonotherm.core.arrays import Array
+from sonotherm.core.progress import tracked
 from sonotherm.uncertainty.core import Source, Uncertain, as_uncertain, column_counts
 from sonotherm.uncertainty.inputs import HALF_WIDTH_IN_U
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sonotherm.arrays import Array
+from sonotherm.core.arrays import Array
 from sonotherm.uncertainty.core import Source, Uncertain, as_uncertain, column_counts
 
 Model = Callable[..., Array]

@@ -1,1 +1,0 @@
-"""Absorption and dispersion."""

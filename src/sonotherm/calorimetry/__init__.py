@@ -1,1 +1,0 @@
-"""From thermograms to heat capacity."""

@@ -1,1 +1,0 @@
-"""Surfaces in pressure and temperature."""

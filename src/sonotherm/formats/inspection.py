@@ -1,0 +1,179 @@
+"""Showing how a raw file is read."""
+
+import json
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import yaml
+
+from sonotherm.core.arrays import Array
+from sonotherm.core.errors import InputError
+from sonotherm.core.units import converts
+from sonotherm.formats.tables.headings import split_heading
+from sonotherm.formats.tables.records import FILE_COLUMN, read_record_list
+from sonotherm.formats.tables.table import PRESSURE_COLUMN, TEMPERATURE_COLUMN, Column, Table
+from sonotherm.formats.thermogram import Thermogram, read_dsc, read_thermogram
+from sonotherm.formats.thermoml.document import describe_thermoml, is_thermoml
+from sonotherm.formats.waveforms.capture import volts_per
+from sonotherm.formats.waveforms.recognition import read_capture
+from sonotherm.formats.waveforms.waveform import to_waveform
+
+FIRST = 5
+LARGEST_TABLE = 20 * 2**20  # bytes; a larger file is only tried as a waveform
+SI_UNITS = ("Pa", "K", "s", "m", "kg", "Hz", "m/s", "kg/m3", "J/(kg K)", "J/(mol K)", "Pa s", "dB")
+_UNITS = {"sample_interval": " s", "start_time": " s", "sample_rate": " Hz", "mass": " kg"}
+
+
+class Inspection(NamedTuple):
+    facts: dict[str, Any]
+    curves: dict[str, Array]  # by axis label; the first is the abscissa
+    style: str = "-"
+
+    def as_json(self) -> str:
+        return json.dumps(self.facts, indent=2, allow_nan=False)
+
+    def as_text(self) -> str:
+        lines = []
+        for key, value in self.facts.items():
+            if isinstance(value, dict):
+                lines += [f"{key}:", *(f"  {name}: {_shown(cells)}" for name, cells in value.items())]
+            elif value and isinstance(value, list) and isinstance(value[0], dict):
+                lines.append(
+                    yaml.safe_dump({key: value}, allow_unicode=True, sort_keys=False, default_flow_style=None).rstrip()
+                )
+            elif value not in (None, "", []):
+                lines.append(f"{key.replace('_', ' ')}: {_shown(value)}{_UNITS.get(key, '')}")
+        return "\n".join(lines)
+
+    def plot(self, target: Path) -> None:
+        from matplotlib.figure import Figure
+
+        if target.suffix.lower() not in (".pdf", ".png", ".svg"):
+            raise InputError(
+                target, None, "a plot cannot be saved in this format", "End the name in .pdf, .png or .svg"
+            )
+        if len(self.curves) < 2:
+            raise InputError(Path(self.facts["file"]), None, "it has no two columns to draw", "Leave out --plot")
+        (across, x), *curves = self.curves.items()
+        figure = Figure(figsize=(7, 1 + 2 * len(curves)), layout="constrained")
+        panels = figure.subplots(len(curves), sharex=True, squeeze=False)[:, 0]
+        for panel, (label, y) in zip(panels, curves, strict=True):
+            panel.plot(x, y, self.style, linewidth=0.6)
+            panel.set_ylabel(label, parse_math=False)
+        panels[-1].set_xlabel(across, parse_math=False)
+        figure.savefig(target)
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, list):
+        return ", ".join(map(_shown, value[:40])) + ", ..." * (len(value) > 40)
+    return f"{value:.9g}" if isinstance(value, float) else str(value)
+
+
+def inspect_file(
+    path: Path, channel: str = "", sample_rate: float | None = None, index: int | None = None
+) -> Inspection:
+    """As the first kind of input that the file can be. The options apply to waveforms, and make it one."""
+    if is_thermoml(path) and path.suffix != ".bin":  # Rohde & Schwarz describe a waveform in XML
+        return Inspection({"file": str(path), "kind": "table", **describe_thermoml(path)}, {})
+    others: tuple[Callable[[Path], Inspection | None], ...] = (_thermogram, _dsc, _table)
+    if not (channel or sample_rate or index) and not (path.is_file() and path.stat().st_size > LARGEST_TABLE):
+        for read in others:
+            if found := read(path):
+                return found
+    return _waveform(path, channel, sample_rate, index)
+
+
+def _waveform(path: Path, channel: str, sample_rate: float | None, index: int | None) -> Inspection:
+    capture = read_capture(path, channel, sample_rate)
+    waveform, rows = to_waveform(path, capture, sample_rate, index), np.atleast_2d(capture.values)
+    scale = volts_per(capture.unit)
+    name, unit = capture.channels[capture.chosen], "V" if scale and capture.unit else capture.unit
+    facts = {
+        "file": str(path),
+        "kind": "waveform",
+        "format": capture.format,
+        "channels": list(capture.channels),
+        "channel": name,
+        "unit": unit,
+        "shots": len(rows),
+        "samples": len(waveform.signal),
+        "sample_interval": waveform.sample_interval,
+        "sample_rate": 1 / waveform.sample_interval,
+        "start_time": waveform.start_time,
+        # Of one shot, so that they can be found in the file.
+        "first_values": (rows[(index or 1) - 1, :FIRST].astype(float) * (scale or 1.0)).tolist(),
+        "notes": list(waveform.notes),
+    }
+    label = name + f" [{unit}]" * bool(unit) + ", mean" * (waveform.shots is not None)
+    return Inspection(facts, {"time [µs]": waveform.time * 1e6, label: waveform.signal})
+
+
+def _columns(path: Path, kind: str, curves: dict[str, Array], style: str = "-", **more: Any) -> Inspection:
+    first = {
+        label: [x if np.isfinite(x) else None for x in values[:FIRST].tolist()] for label, values in curves.items()
+    }
+    rows = max(map(len, curves.values()), default=0)
+    return Inspection({"file": str(path), "kind": kind, "rows": rows, "columns": first} | more, curves, style)
+
+
+def _thermogram(path: Path) -> Inspection | None:
+    with suppress(InputError):
+        run = read_thermogram(path)
+        if isinstance(run, Thermogram):
+            curves = {"time [s]": run.time, "T_base [K]": run.base, "T_ampoule [K]": run.ampoule}
+            return _columns(path, "thermogram", curves)
+        return _columns(path, "delay table", {"T [K]": run.temperature, "delay [s]": run.delay})
+    return None
+
+
+def _dsc(path: Path) -> Inspection | None:
+    with suppress(InputError):
+        run = read_dsc(path)
+        curves = {
+            "time [s]": run.time,
+            "T [K]": run.temperature,
+            "T_furnace [K]": run.furnace,
+            f"heat_flow [{run.unit}]": run.heat_flow,
+        }
+        return _columns(path, "DSC run", {key: x for key, x in curves.items() if x is not None}, mass=run.mass)
+    return None
+
+
+def _table(path: Path) -> Inspection | None:
+    try:
+        table = read_record_list(path)
+        pressure, temperature, files = map(table.find, (PRESSURE_COLUMN, TEMPERATURE_COLUMN, FILE_COLUMN))
+        is_thermogram = any(name.casefold().startswith(("t_base", "t_ampoule")) for name in table.header.cells)
+    except InputError:
+        return None
+    if is_thermogram:
+        read_thermogram(path)  # for its message
+    if not (pressure or files or (temperature and converts(temperature[1], "K"))):
+        return None
+    curves = {
+        f"{column.names[0]} [{column.si_unit}]": np.array(table.numbers(column, may_be_blank=True))
+        for column, found in ((PRESSURE_COLUMN, pressure), (TEMPERATURE_COLUMN, temperature))
+        if found
+    }
+    texts = _add_other_columns(table, curves)
+    more = {"rows": len(table.rows), "as_written": texts, "unmatched": table.unmatched}
+    return _columns(path, "list of files" if files else "table", curves, ".", **more)
+
+
+def _add_other_columns(table: Table, curves: dict[str, Array]) -> dict[str, list[str]]:
+    """Converts those with a known unit, and returns the first cells of the rest."""
+    texts = {}
+    for position, heading in enumerate(table.header.cells):
+        if position in table.read_columns:
+            continue
+        name, unit = split_heading(heading)
+        if unit and (si_unit := next((si for si in SI_UNITS if converts(unit, si)), None)) and si_unit != "K":
+            values = table.numbers_at(position, unit, Column((name,), si_unit), True)
+            curves[f"{name} [{si_unit}]"] = np.array(values)
+        else:  # a further temperature may be a difference, which converts otherwise
+            texts[heading] = [row.cells[position] for row in table.rows[:FIRST]]
+    return texts

@@ -1,0 +1,84 @@
+"""Reading and writing result files."""
+
+import errno
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from sonotherm import __version__
+from sonotherm.core.errors import InputError
+from sonotherm.core.files import atomic
+from sonotherm.core.findings import Finding, parse_findings
+from sonotherm.core.quantities import Quantity
+
+FORMAT_VERSION = 1
+SMALLEST_COMPRESSED = 4096  # values; below this the chunk index costs more than it saves
+
+
+def attributes(quantity: Quantity) -> dict[str, Any]:
+    return {"long_name": quantity.label, **units(quantity.unit)}
+
+
+def units(unit: str, *, difference: bool = False) -> dict[str, str]:
+    """CF asks whether a kelvin is a point on the scale or a difference."""
+    if "K" not in unit:
+        return {"units": unit}
+    kind = "on_scale" if unit == "K" and not difference else "difference"
+    return {"units": unit, "units_metadata": f"temperature: {kind}"}
+
+
+def flag(dims: str | tuple[str, ...], values: Any, meaning: str, no: str, yes: str) -> xr.Variable:
+    choices = {"flag_values": np.array([0, 1], dtype=np.int8), "flag_meanings": f"{no} {yes}"}
+    return xr.Variable(dims, np.asarray(values, dtype=np.int8), {"long_name": meaning, **choices})
+
+
+def write_result(path: Path, dataset: xr.Dataset, sample: str, simulated: bool, provenance: Mapping[str, Any]) -> None:
+    """Writes atomically. Nothing in the file depends on the time or the machine."""
+    result = dataset.copy()
+    result.attrs = {
+        "Conventions": "CF-1.11",
+        **dataset.attrs,
+        "title": f"{sample}{' (simulated)' * simulated}: {dataset.attrs['title']}",
+        "sample": sample,
+        "source": dataset.attrs.get("source", "simulated data" if simulated else "measured data"),
+        "simulated": int(simulated),
+        "history": f"Written by Sonotherm {__version__}",
+        "format_version": FORMAT_VERSION,
+        "software_version": __version__,
+        **{key: json.dumps(value, ensure_ascii=False, sort_keys=True) for key, value in provenance.items()},
+    }
+    encoding: dict[Any, dict[str, Any]] = {}
+    for name, variable in result.variables.items():
+        encoding[name] = {"_FillValue": None} if name in result.coords else {}
+        if variable.size >= SMALLEST_COMPRESSED and variable.dtype.kind in "fi":
+            encoding[name] |= {"zlib": True, "complevel": 1}
+    with atomic(path) as partial:
+        try:
+            result.to_netcdf(partial, engine="netcdf4", encoding=encoding)
+        except RuntimeError as error:  # how HDF5 reports a full disk
+            raise OSError(errno.EIO, f"the file cannot be written ({error})", str(path)) from None
+
+
+def read_result(path: Path | str) -> xr.Dataset:
+    try:
+        dataset = xr.load_dataset(path, engine="netcdf4", decode_timedelta=False, decode_times=False)
+    except OSError as error:
+        raise InputError(
+            Path(path), None, f"the result cannot be read ({error.strerror})", "Delete it and run again"
+        ) from None
+    if dataset.attrs.get("format_version", 0) > FORMAT_VERSION:
+        cause = f"the file has format version {dataset.attrs['format_version']}, newer than this program's"
+        raise InputError(Path(path), None, cause, "Update Sonotherm")
+    return dataset
+
+
+def as_dataset(result: xr.Dataset | Path | str) -> xr.Dataset:
+    return result if isinstance(result, xr.Dataset) else read_result(result)
+
+
+def findings_of(dataset: xr.Dataset) -> list[Finding]:
+    return parse_findings(dataset.attrs.get("findings", "[]"))

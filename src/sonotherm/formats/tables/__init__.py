@@ -1,0 +1,1 @@
+"""Tables and lists, as text or in a workbook."""

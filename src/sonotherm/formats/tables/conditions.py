@@ -1,0 +1,79 @@
+"""The columns that all lists of points share: pressure, temperature, and what to exclude."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sonotherm.core.arrays import Array
+from sonotherm.core.constants import ZERO_CELSIUS
+from sonotherm.core.findings import warning
+from sonotherm.core.quantities import MEASURANDS
+from sonotherm.core.units import conversion
+from sonotherm.formats.tables.table import PRESSURE_COLUMN, TEMPERATURE_COLUMN, Column, Table
+
+EXCLUDE_COLUMN = Column(("exclude", "excluded"))
+KELVIN_LOOKING = 250.0  # degC; a table that lies wholly above this was more likely written in K
+_KEEP = {"", "0", "0.0", "no", "n", "false", "-", "na", "n/a", "nan"}
+
+
+class Conditions(NamedTuple):
+    pressure: Array
+    temperature: Array
+    excluded: Array
+
+    @property
+    def known(self) -> Array:
+        return np.isfinite(self.pressure + self.temperature)
+
+
+def _numbers(table: Table, column: Column) -> Array:
+    """Blank only in excluded rows, where a reading may well have failed."""
+    values = np.array(table.numbers(column, may_be_blank=True))
+    require_all(
+        table,
+        np.isfinite(values) | read_exclusions(table),
+        f"{column.names[0]} is blank or marked as missing",
+        "Fill it in, or exclude the row",
+    )
+    return values
+
+
+def read_temperatures(table: Table) -> Array:
+    temperature = _numbers(table, TEMPERATURE_COLUMN)
+    require_all(table, ~(temperature <= 0), "the temperature is not above 0 K", "Check the unit in the heading")
+    lowest = temperature[np.isfinite(temperature)].min(initial=np.inf) - ZERO_CELSIUS
+    if conversion(table.require(TEMPERATURE_COLUMN)[1], "K")[1] and KELVIN_LOOKING < lowest < np.inf:
+        table.remark(warning(f"{table.path.name}: the lowest temperature is {lowest:g} degC. Is the column in K?"))
+    return temperature
+
+
+def optional_numbers(table: Table, column: Column) -> Array:
+    """NaN for a blank cell, and for all if there is no such column."""
+    return np.array(table.numbers(column, may_be_blank=True) if table.find(column) else [np.nan] * len(table.rows))
+
+
+def read_exclusions(table: Table) -> Array:
+    """Any entry but a blank or a no excludes its row, so the cell can hold the reason."""
+    return np.array([text.casefold() not in _KEEP for text in table.texts(EXCLUDE_COLUMN, optional=True)])
+
+
+def read_conditions(table: Table, isobar: float | None = None) -> Conditions:
+    """`isobar` stands in for the column of pressures."""
+    if isobar is not None and table.find(PRESSURE_COLUMN):
+        raise table.fault(table.header, "the table has pressures, and so has the campaign file", "Remove one of them")
+    pressure = _numbers(table, PRESSURE_COLUMN) if isobar is None else np.full(len(table.rows), isobar)
+    require_all(
+        table, ~(pressure < 0), "the pressure is negative", "Give absolute pressures, or a heading like 'p [barg]'"
+    )
+    return Conditions(pressure, read_temperatures(table), read_exclusions(table))
+
+
+def require_all(table: Table, holds: Array, cause: str, remedy: str) -> None:
+    """Raises for the first row where a condition fails."""
+    if not holds.all():
+        raise table.fault(table.rows[int(holds.argmin())], cause, remedy)
+
+
+def value_column(quantity: str) -> Column:
+    measurand = MEASURANDS[quantity]
+    return Column((quantity, measurand.label, *measurand.columns), measurand.input_unit)

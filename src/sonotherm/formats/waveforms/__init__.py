@@ -1,0 +1,1 @@
+"""Oscilloscope files. Each reader returns a Capture; `recognition` chooses among them."""

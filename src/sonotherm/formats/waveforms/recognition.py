@@ -1,0 +1,77 @@
+"""Telling the format of a waveform file from its content."""
+
+import codecs
+import os
+import re
+import warnings
+from pathlib import Path
+
+from sonotherm.core.errors import InputError
+from sonotherm.formats.text import read_bytes, read_lines
+from sonotherm.formats.waveforms import containers, labview, vendors
+from sonotherm.formats.waveforms.capture import MOST_BYTES, Capture, require_within
+from sonotherm.formats.waveforms.columns import read_text_columns
+from sonotherm.formats.waveforms.plain import PLAIN_HEADINGS, read_plain
+from sonotherm.formats.waveforms.stacks import read_stack
+from sonotherm.formats.waveforms.tektronix import read_five_columns
+
+_CONTAINERS = (
+    (b"\x93NUMPY", "NumPy array", containers.open_npy),
+    (b"PK\x03\x04", "NumPy archive", containers.open_npz),
+    (b"MATLAB 5", "MATLAB", containers.open_matlab),
+    (b"MATLAB 7.3", "MATLAB", containers.open_hdf5),
+    (b"\x89HDF", "HDF5 or NetCDF-4", containers.open_hdf5),
+    ((b"CDF\x01", b"CDF\x02"), "NetCDF-3", containers.open_netcdf3),
+)
+_WIDE_TEXT = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
+_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_SCOPE_WITH_TEXT = re.compile(rb':CURVE? #|SaveItemType="Data"|\$PublicInfo')
+
+
+def read_capture(path: Path, channel: str, sample_rate: float | None) -> Capture:
+    try:
+        with path.open("rb") as stream:
+            head, size = stream.read(4096), os.fstat(stream.fileno()).st_size
+    except (OSError, ValueError):
+        head = read_bytes(path)  # which names the cause
+        size = len(head)
+    require_within(path, size, MOST_BYTES, "bytes")
+    if PLAIN_HEADINGS.match(head):
+        if capture := read_plain(path, read_bytes(path), channel):
+            return capture
+    elif _is_binary(head):
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                return _read_binary(path, head, channel, sample_rate)
+        except (InputError, ImportError):
+            raise
+        except Exception as error:  # the libraries raise all kinds on a damaged file
+            cause = f"the file is damaged or of an unknown version ({' '.join(str(error).split())[:120]})"
+            raise InputError(path, None, cause, "Copy it again, or export the record as CSV") from None
+    lines = read_lines(path)
+    if any(labview.MARK in line for line in lines[:10]):
+        return labview.read_labview(path, lines, channel)
+    return read_five_columns(path, lines, channel) or read_text_columns(path, lines, channel, sample_rate)
+
+
+def _is_binary(head: bytes) -> bool:
+    if head.startswith(_WIDE_TEXT) or re.match(rb"(?:[\t-~\xa0-\xff]\x00){16}|(?:\x00[\t-~\xa0-\xff]){16}", head):
+        return False
+    return bool(_CONTROL.search(head) or _SCOPE_WITH_TEXT.search(head))
+
+
+def _read_binary(path: Path, head: bytes, channel: str, sample_rate: float | None) -> Capture:
+    for mark, kind, open_container in _CONTAINERS:
+        if head.startswith(mark):
+            with open_container(path) as contents:
+                return read_stack(path, kind, contents, channel, sample_rate)
+    if re.match(rb"\x80[\x02-\x05]", head) and path.suffix != ".bin":
+        raise containers.refuse_pickle(path)
+    if head.startswith(b"TDSm"):
+        return vendors.read_tdms(path, channel)
+    if b"WAVEDESC" in head[:64]:
+        return vendors.read_lecroy(path, channel)
+    if path.name.endswith(".Wfm.bin"):
+        cause = "these are the samples of a Rohde & Schwarz record without their header, and no waveform alone"
+        raise InputError(path, None, cause, f"Name {path.name.removesuffix('.Wfm.bin')}.bin, and keep both together")
+    return vendors.read_scope(path, head, channel)

@@ -1,0 +1,38 @@
+"""Tables of absorption and relaxations."""
+
+import numpy as np
+
+from sonotherm.core.quantities import ABSORPTION, ABSORPTION_OVER_F2, FREQUENCY, PHASE_VELOCITY, RELAXATION_QUANTITIES
+from sonotherm.report.columns import Sheet, numbers, state_columns, text, value_columns
+from sonotherm.report.results import Results, statuses
+
+
+def absorption_sheet(results: Results) -> Sheet:
+    points, fits = results.datasets["points/absorption"], results.datasets["fits/relaxation"]
+    keys = [
+        *state_columns(points),
+        numbers("frequency", points["frequency"].values / 1e6, ".5g", FREQUENCY.symbol, "MHz"),
+    ]
+    columns = [column for q in (PHASE_VELOCITY, ABSORPTION, ABSORPTION_OVER_F2) for column in value_columns(points, q)]
+    for name in ("stokes_absorption", "apparent_volume_viscosity"):
+        columns += value_columns(fits, RELAXATION_QUANTITIES[name]) if name in fits else []
+    caption = f"Phase velocity and absorption. U is the expanded uncertainty ({results.coverage})."
+    return Sheet(caption, [*keys, *columns, text("status", statuses(points))._replace(in_print=False)], len(keys))
+
+
+def relaxation_sheet(results: Results) -> Sheet:
+    fits = results.datasets["fits/relaxation"]
+    quantities = [q for name, q in RELAXATION_QUANTITIES.items() if name in fits and "state" in fits[name].dims]
+    names = [
+        "pressure",
+        "temperature",
+        "relaxations",
+        *(prefix + q.name for q in quantities for prefix in ("", "expanded_u_")),
+    ]
+    rows = fits[names].stack(row=("state", "relaxation"))
+    rows = rows.isel(row=np.flatnonzero(rows["relaxation"].values < rows["relaxations"].values))
+    caption = (
+        f"Maxwell's model, a row for each relaxation; blank where the band does not determine it. U is the expanded "
+        f"uncertainty ({results.coverage})."
+    )
+    return Sheet(caption, [*state_columns(rows), *(column for q in quantities for column in value_columns(rows, q))], 2)

@@ -1,0 +1,1 @@
+"""Calorimeters: from thermograms to heat capacity."""

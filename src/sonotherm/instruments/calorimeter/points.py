@@ -1,0 +1,235 @@
+"""Heat capacities from the responses of a campaign's runs."""
+
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from sonotherm.campaign.load import Campaign
+from sonotherm.core.arrays import Array
+from sonotherm.core.constants import MEGAPASCAL
+from sonotherm.core.findings import Finding, counted, note, warning
+from sonotherm.core.flags import describe
+from sonotherm.core.levels import isobars
+from sonotherm.core.quantities import state_label
+from sonotherm.instruments.calorimeter.heat_capacity import (
+    REMEDIES,
+    CalorimetryQuality,
+    find_transitions,
+    heat_capacity_by_comparison,
+)
+from sonotherm.instruments.calorimeter.reference import ReferenceMaterial, reference_material
+from sonotherm.instruments.calorimeter.response import completed_repeats
+from sonotherm.instruments.points import Points, join
+from sonotherm.instruments.sensors.readings import sensor_readings
+from sonotherm.surfaces.surface import Surface
+from sonotherm.uncertainty.core import Source, Uncertain
+from sonotherm.uncertainty.propagation import propagate, with_relative_error
+
+LARGEST_SPREAD = 0.05  # of a repeat from the mean
+
+
+class Filling(NamedTuple):
+    """The repeats of one role at one pressure."""
+
+    response: Uncertain  # by level
+    mass: Uncertain | None  # None for a full cell
+    pressure: float
+    repeats: int
+
+
+@dataclass
+class _Calorimeter:
+    campaign: Campaign
+    runs: xr.Dataset
+    material: ReferenceMaterial
+    sample_density: Surface | None
+    findings: list[Finding] = field(default_factory=list)
+
+    def filling(self, rows: Array, role: str, name: str, empty: Array) -> Filling:
+        """Repeats with different masses are brought to their mean mass before they are compared."""
+        runs, sources = self.runs.isel(run=rows), self.campaign.sources
+        masses, values, noise = runs["mass"].values, runs["response"].values, runs["u_response"].values
+        weighed = role != "empty" and np.isfinite(masses).any()
+        if weighed and np.isnan(masses).any():
+            cause = f"only some {role} runs at one pressure have a mass"
+            raise self.campaign.document.fault(
+                "calorimetry.runs", cause, "Give it for all, or for a full cell for none"
+            )
+        if weighed and (masses > 0).all():
+            values = empty + (values - empty) * (masses.mean() / masses)[:, None]
+        values = completed_repeats(values)
+        counts = np.isfinite(values).sum(axis=0)
+        mean = np.where(counts, np.nansum(values, axis=0) / counts.clip(1), np.nan)
+        apart = np.nan_to_num(np.abs(values - mean) / np.abs(mean - empty * (role != "empty")).clip(1e-300)).mean(
+            axis=1
+        )
+        if role != "empty" and apart.max() > LARGEST_SPREAD:
+            odd = runs["file"].values[apart.argmax()]
+            self.findings.append(
+                warning(
+                    f"The run {odd} is {100 * apart.max():.0f} % off the mean of its repeats. Check its role and mass."
+                )
+            )
+        # A run is off as a whole, so its deviations at all temperatures form one column.
+        columns = np.nan_to_num(values - mean) / np.sqrt(counts * (counts - 1)).clip(1)
+        shared = {Source(f"repeats of the {name}", len(values) - 1, evaluation="A"): columns} if len(values) > 1 else {}
+        lone = np.where(counts == 1, np.nansum(noise, axis=0), 0.0)
+        pointwise = {}
+        if lone.any() and role == "sample":
+            pointwise[Source("thermogram noise", evaluation="A")] = lone
+        elif lone.any():
+            shared[Source(f"noise of the {name}", evaluation="A")] = np.diag(lone)
+        response = propagate(
+            with_relative_error, Uncertain(mean, shared, pointwise), sources.relative_error(f"calorimetry.{role}_run")
+        )
+        mass = np.full(len(mean), masses.mean() if (masses > 0).all() else np.nan)
+        amount = sources.readings(f"calorimetry.{role}_mass", mass) if weighed else None
+        return Filling(response, amount, float(runs["pressure"].values.mean()), len(values))
+
+    def of_reference(self, quantity: str, pressure: float, temperature: Uncertain) -> Uncertain:
+        function, p = getattr(self.material, quantity), np.full(temperature.shape, pressure)
+        error = self.campaign.sources.relative_error(f"calorimetry.reference.{quantity}")
+        # A step gives the mean over its whole rise: Simpson's rule.
+        half = self.runs["width"].values / 2 * (self.runs.attrs["evaluation"] == "steps")
+        weights = ((-1, 1 / 6), (0, 2 / 3), (1, 1 / 6)) if half.any() else ((0, 1.0),)
+        values = propagate(
+            lambda t: np.sum([w * function(p, t + side * half) for side, w in weights], axis=0), temperature
+        )
+        return propagate(with_relative_error, values, error)
+
+    def density(self, pressure: Uncertain, temperature: Uncertain) -> Uncertain:
+        """The sample's, at the state that the cell really has."""
+        surface = self.sample_density
+        if surface is None:
+            return Uncertain(np.full(temperature.shape, np.nan))
+        nominal = surface.at(pressure.value, temperature.value)
+        shift = propagate(surface.values, pressure, temperature)
+        return propagate(lambda rho, true: rho * true / shift.value, nominal, shift)
+
+
+def calorimetry_points(campaign: Campaign, runs: xr.Dataset, sample_density: Surface | None) -> Points:
+    settings = campaign.settings.calorimetry
+    assert settings is not None
+    runs = runs.isel(run=np.isfinite(runs["response"].values).any(axis=1))
+    meter = _Calorimeter(campaign, runs, reference_material(campaign), sample_density)
+    levels, roles, pressures = runs["temperature"].values, runs["role"].values, runs["pressure"].values
+    empty = Uncertain(np.zeros(len(levels)))
+    if not settings.empty_subtracted:
+        empty = meter.filling(roles == "empty", "empty", "empty run", empty.value).response
+    if isobars(pressures[roles == "reference"]).max():
+        raise campaign.document.fault(
+            "calorimetry.runs", "the reference runs are at several pressures", "Keep those of one"
+        )
+    reference = meter.filling(roles == "reference", "reference", "reference run", empty.value)
+    sample_rows = np.flatnonzero(roles == "sample")
+    level = isobars(pressures[sample_rows])
+    groups = [sample_rows[level == number] for number in range(level.max() + 1)]
+    samples = [
+        meter.filling(rows, "sample", f"sample at {pressures[rows].mean() / MEGAPASCAL:.4g} MPa", empty.value)
+        for rows in groups
+    ]
+
+    if reference.mass and samples[0].mass is None:
+        cause = "the reference has a mass, but the sample at its lowest pressure has none"
+        raise campaign.document.fault("calorimetry.runs", cause, "Give both, or for a full cell neither")
+    sizes = [np.nanmean(np.abs(x.value)) for x in (empty, reference.response, samples[0].response)]
+    if settings.method == "three_run" and sizes[0] > max(sizes[1:]):
+        meter.findings.append(warning("The empty run has the largest signal of the three. Are the roles swapped?"))
+
+    parts = [_isobar(meter, sample, samples[0], reference, empty) for sample in samples]
+    points = join(parts)
+    findings = [
+        note(f"The calorimeter's reference is {meter.material.description}."),
+        *meter.material.findings,
+        *meter.findings,
+        *_flag_findings(points),
+    ]
+    weighed = [
+        f"calorimetry.{role}_mass"
+        for role, fillings in (("reference", [reference]), ("sample", samples))
+        if any(f.mass for f in fillings)
+    ]
+    full = ["calorimetry.reference.density"] * (samples[0].mass is None and not settings.reference.is_sample)
+    findings += campaign.sources.unstated(
+        "calorimetry.reference.heat_capacity",
+        *full,
+        *weighed,
+        *(f"calorimetry.{role}_run" for role in dict.fromkeys(roles)),
+    )
+    if min(filling.repeats for filling in (reference, *samples)) == 1:
+        findings.append(note("Some calorimeter runs are not repeated, so their repeatability is unknown."))
+    if samples[0].mass and any(sample.mass is None for sample in samples):
+        findings.append(
+            warning(
+                "Runs without a mass are referred to the sample's weighed run, taking the cell as full in both. A "
+                "fixed mass cannot fill it at all temperatures: the error grows as the density changes, by "
+                "about 1 % in 10 K."
+            )
+        )
+    return replace(points, findings=findings)
+
+
+def _isobar(meter: _Calorimeter, sample: Filling, ambient: Filling, reference: Filling, empty: Uncertain) -> Points:
+    assert meter.campaign.settings.calorimetry is not None
+    levels = meter.runs["temperature"].values
+    p, t = sensor_readings(meter.campaign, np.full(len(levels), sample.pressure), levels)
+    reference_cp = meter.of_reference("heat_capacity", reference.pressure, t)
+
+    def full_of_sample(filling: Filling) -> Uncertain:
+        return meter.density(
+            p if filling.pressure == sample.pressure else Uncertain(np.full(len(levels), filling.pressure)), t
+        )
+
+    if sample.mass and reference.mass:  # Eq. 11
+        amounts = reference.mass, sample.mass
+    elif ambient.mass and reference.mass:
+        # Eq. 12 against the sample's own ambient run, whose response cancels against that in its Eq. 11.
+        amounts = (
+            reference.mass,
+            propagate(
+                lambda m, rho, rho0: m * rho / rho0, ambient.mass, full_of_sample(sample), full_of_sample(ambient)
+            ),
+        )
+    elif sample.mass:
+        amounts = Uncertain(np.full(len(levels), np.nan)), sample.mass
+    elif meter.campaign.settings.calorimetry.reference.is_sample:
+        amounts = full_of_sample(reference), full_of_sample(sample)
+    else:  # Eq. 12. The chain through the ambient run cancels down to this.
+        amounts = meter.of_reference("density", reference.pressure, t), full_of_sample(sample)
+    with np.errstate(all="ignore"):
+        values = propagate(
+            heat_capacity_by_comparison, sample.response, empty, reference.response, reference_cp, *amounts
+        )
+
+    reached = np.isfinite(sample.response.value)
+    above = (sample.response.value - empty.value) * (reference.response.value - empty.value) > 0
+    if meter.campaign.settings.calorimetry.method == "delay_time":  # a DSC's signal may have either sign
+        above &= reference.response.value > empty.value
+    quality = (
+        CalorimetryQuality.NOT_ABOVE_EMPTY * ~above
+        + CalorimetryQuality.NO_REFERENCE_VALUE * np.isnan(reference_cp.value + reference_cp.u)
+        + CalorimetryQuality.NO_MASS_OR_DENSITY * (np.isnan(amounts[0].u + amounts[1].u) & np.isfinite(reference_cp.u))
+    ).astype(np.int16)
+    sound = reached & (quality == 0)
+    quality[sound] += (CalorimetryQuality.TRANSITION * find_transitions(levels[sound], values.value[sound])).astype(
+        np.int16
+    )
+    origins = [state_label(sample.pressure, level) for level in levels[reached]]
+    p, t, values = (x.subset(reached) for x in (p, t, values.masked(above & np.isfinite(values.value))))
+    return Points(p, t, values, origins, np.zeros(reached.sum(), dtype=bool), quality[reached])
+
+
+def _flag_findings(points: Points) -> list[Finding]:
+    findings = []
+    for reason in CalorimetryQuality:
+        if (hit := points.quality & reason != 0).any():
+            t = points.temperature.value[hit]
+            findings.append(
+                warning(
+                    f"{counted(hit.sum(), 'heat capacity point')} between {t.min():.2f} and {t.max():.2f} K flagged "
+                    f"'{describe(reason)}' and left out of the fit. {REMEDIES[reason]}"
+                )
+            )
+    return findings

@@ -1,0 +1,49 @@
+"""Shared by the instruments that read lists of points."""
+
+import re
+from dataclasses import replace
+from itertools import compress
+
+import numpy as np
+
+from sonotherm.core.arrays import Array
+from sonotherm.core.findings import Finding, first_few, note, warning
+from sonotherm.formats.tables.conditions import Conditions, read_conditions, require_all
+from sonotherm.formats.tables.table import Table
+
+_LOOKS_IMPORTANT = re.compile(r"u($|[\W_])|unc|err|sigma|std|excl|e[xk].*lu", re.IGNORECASE)
+
+
+def unread_columns(table: Table) -> list[Finding]:
+    """How the table was read. Extra columns are fine, but one that seems meant to count draws a warning."""
+    important = [name for name in table.unread if _LOOKS_IMPORTANT.match(name)]
+    others = [name for name in table.unread if name not in important]
+    findings = list(table.findings)
+    if important:
+        findings.append(
+            warning(
+                f"{table.path.name}: not used: {first_few(important)}. The optional columns are named exclude and, "
+                "in tables of values, u and u_random (standard uncertainties, with a unit)."
+            )
+        )
+    if others:
+        findings.append(note(f"{table.path.name}: columns not used: {first_few(others)}."))
+    return findings
+
+
+def table_origins(table: Table) -> list[str]:
+    return [f"{table.path.name}:{row.place or row.line}" for row in table.rows]
+
+
+def placed_rows(table: Table, isobar: float | None = None) -> tuple[Table, Conditions, list[Finding]]:
+    """The table without excluded rows that lack p or T, since those cannot be shown anywhere."""
+    known = read_conditions(table, isobar).known
+    require_all(table, np.array([known.any()]), "no row has p and T", "Fill them in")
+    findings = unplaced(table_origins(table), known)
+    table = replace(table, rows=list(compress(table.rows, known)))
+    return table, read_conditions(table, isobar), findings
+
+
+def unplaced(origins: list[str], known: Array) -> list[Finding]:
+    lost = list(compress(origins, ~known))
+    return [note(f"Excluded and without p or T, so not among the points: {first_few(lost, 50)}.")] * bool(lost)

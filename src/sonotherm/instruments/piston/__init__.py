@@ -1,0 +1,1 @@
+"""The piston cell: from travel to density."""

@@ -1,0 +1,1 @@
+"""The pressure gauge and the thermometer."""

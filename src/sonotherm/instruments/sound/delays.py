@@ -1,0 +1,130 @@
+"""The times of flight of all records of a campaign: gathered, and checked along the isotherms."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+
+from sonotherm.campaign.load import Campaign
+from sonotherm.core.errors import InputError
+from sonotherm.core.findings import Finding, counted, dump_findings, first_few, note, warning
+from sonotherm.core.flags import describe
+from sonotherm.core.quantities import PRESSURE, TEMPERATURE
+from sonotherm.formats.netcdf.results import attributes, flag
+from sonotherm.instruments.sound.continuity import continuous_delays
+from sonotherm.instruments.sound.echoes.quality import REMEDIES, Quality, Repair
+from sonotherm.instruments.sound.record_files import reading_warnings
+from sonotherm.instruments.sound.record_list import Records, read_records
+from sonotherm.instruments.sound.timing import time_records
+from sonotherm.uncertainty.coverage import Coverage
+from sonotherm.uncertainty.inputs import type_b
+
+OF_THE_OVERVIEW = ["outline", "start_time", "duration"]
+
+
+def gather_delays(
+    campaign: Campaign, chunks: Sequence[xr.Dataset], coverage: Coverage
+) -> tuple[xr.Dataset, xr.Dataset]:
+    """The delays, and what the figures need of the waveforms, so that they need not be read again."""
+    records = read_records(campaign)
+    result = xr.concat(chunks, "record").drop_attrs(deep=False)
+    for variable in result.variables.values():
+        variable.encoding = {}
+    _join_isotherms(campaign, records, result)
+    assumed = reading_warnings(zip(records.listing.names, result["assumed"].values, strict=True))
+    echoes, result = _echoes(records, result), result.drop_vars([*OF_THE_OVERVIEW, "assumed"])
+
+    noise = type_b("noise", result["time_of_flight"].values, result["u_time_of_flight"].values, random=True)
+    meaning = {"long_name": "expanded uncertainty of the delay from noise alone", "units": "s"}
+    result["expanded_u_time_of_flight"] = "record", coverage.expand(noise), meaning | coverage.attributes
+    result["pressure"] = "record", records.conditions.pressure, attributes(PRESSURE)
+    result["temperature"] = "record", records.conditions.temperature, attributes(TEMPERATURE)
+    result["excluded"] = flag("record", records.conditions.excluded, "excluded by the user", "kept", "excluded")
+    for name, texts, label in (
+        ("file", records.listing.names, "waveform file"),
+        ("channel", [file.channel for file in records.listing.files], "channel, if not the first"),
+    ):
+        result[name] = "record", np.array(texts, dtype=object), {"long_name": label}
+    findings = records.findings + assumed + _findings(result)
+    if np.isnan(records.listing.gates).any():
+        findings.append(note("Echoes were found automatically. Check them in the overview of the records."))
+    return result.assign_attrs(
+        title="times of flight", coverage=str(coverage), findings=dump_findings(findings)
+    ), echoes
+
+
+def _join_isotherms(campaign: Campaign, records: Records, result: xr.Dataset) -> None:
+    """Times again, in place, the records whose neighbours call for another cycle or settle a doubt."""
+    settings = campaign.settings.ultrasound
+    assert settings is not None
+    if not settings.continuity:
+        return
+    conditions, quality, delay = records.conditions, result["quality"].values, result["time_of_flight"].values.copy()
+    kept = ~conditions.excluded & np.isfinite(delay)
+    half_cycle = result["period"].values / 2
+    spacing = half_cycle * (1 if settings.polarity == "auto" else 2)
+    near = continuous_delays(
+        *conditions[:2], delay, spacing, kept & (quality == 0), kept & (quality == Quality.AMBIGUOUS_CYCLE)
+    )
+    rows = np.flatnonzero(np.isfinite(near) & np.isnan(records.listing.near))
+    if len(rows):
+        again = time_records(campaign, records.listing._replace(near=near).select(rows))
+        again["repair"][:] = Repair.CONTINUITY
+        for name in again:
+            result[name].values[rows] = again[name].values
+
+
+def _echoes(records: Records, result: xr.Dataset) -> xr.Dataset:
+    echoes = result[OF_THE_OVERVIEW].assign_attrs(title="outlines of the records, and one example")
+    echoes["outline"].attrs = {"long_name": "swing in decibels below the record's largest", "units": "1"}
+    echoes["start_time"].attrs = {"long_name": "time of the first sample", "units": "s"}
+    echoes["duration"].attrs = {"long_name": "length of the record", "units": "s"}
+    is_good = (result["quality"].values == 0) & ~records.conditions.excluded
+    row = int(np.lexsort((~is_good, np.isnan(result["time_of_flight"].values), result["problem"].values != ""))[0])
+    try:
+        waveform = records.listing.files[row].read()
+    except InputError:
+        return echoes
+    echoes["example"] = "sample", waveform.signal, {"long_name": "signal of the example", "units": "V"}
+    gates = np.nan_to_num(records.listing.gates[row], nan=0.0).ravel()
+    return echoes.assign_attrs(
+        example_record=np.int32(row), sample_interval=waveform.sample_interval, example_gates=gates
+    )
+
+
+def _findings(result: xr.Dataset) -> list[Finding]:
+    quality, kept = result["quality"].values, result["excluded"].values == 0
+    findings = []
+    for reason in Quality:
+        flagged = kept & (quality & reason != 0)
+        if reason == Quality.AMBIGUOUS_CYCLE:  # these spoil the echoes' likeness, and have their own remedies
+            flagged &= quality & (Quality.CLIPPED | Quality.CUT_BY_GATE) == 0
+        if names := result["problem" if reason == Quality.UNREADABLE else "file"].values[flagged].tolist():
+            findings.append(
+                warning(
+                    f"{counted(len(names), 'record')} flagged '{describe(reason)}' and left out of the fits: "
+                    f"{first_few(names, separator='; ')}. {REMEDIES[reason]}"
+                )
+            )
+    for repair in list(Repair)[1:]:
+        if names := result["file"].values[kept & (quality == 0) & (result["repair"].values == repair)].tolist():
+            how = repair.name.lower().replace("_", " ")
+            findings.append(
+                note(f"The cycle of {counted(len(names), 'record')} is settled by '{how}': {first_few(names)}.")
+            )
+    if names := result["file"].values[kept & (result["shots"].values > 1)].tolist():
+        findings.append(
+            note(
+                f"Repeated shots are averaged in {counted(len(names), 'record')}: {first_few(names)}. The uncertainty "
+                "of each delay is that from the shots' scatter, or from the noise of their mean where that is larger."
+            )
+        )
+    inverted = result["correlation"].values[kept & (quality == 0)] < 0
+    if inverted.any() and not inverted.all():
+        findings.append(
+            warning(
+                f"The second echo was taken as inverted in {inverted.sum()} of {len(inverted)} records. One cell has "
+                "one polarity, so some delays are off by half a cycle: set ultrasound.polarity."
+            )
+        )
+    return findings

@@ -1,0 +1,161 @@
+"""Time of flight between two echoes, by cross-correlation."""
+
+import os
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, get_args
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from sonotherm.core.arrays import Array
+from sonotherm.core.flags import flag_mask_attributes
+from sonotherm.instruments.sound.echoes.batch import time_batch
+from sonotherm.instruments.sound.echoes.cycles import Polarity
+from sonotherm.instruments.sound.echoes.gates import SHORTEST_GATE
+from sonotherm.instruments.sound.echoes.picking import Picks
+from sonotherm.instruments.sound.echoes.quality import Quality, Repair
+
+SAMPLES_PER_BATCH = 2**21  # fewer pay more for NumPy's calls, and more fall out of the cache
+
+VARIABLES = {
+    "time_of_flight": ("s", "delay of the second echo after the first"),
+    "u_time_of_flight": ("s", "standard uncertainty of the delay from noise alone"),
+    "correlation": ("1", "normalised correlation of the echoes, negative if inverted"),
+    "amplitude_ratio": ("1", "rms amplitude of the second echo over the first"),
+    "signal_to_noise": ("1", "peak of the weaker echo over the rms noise in its band"),
+    "carrier_frequency": ("Hz", "dominant frequency of the first echo"),
+    "period": ("s", "spacing of the correlation's crests at the chosen peak"),
+    "window_start": ("s", "start of the compared part of the first echo, from the first sample"),
+    "window_stop": ("s", "end of the compared part of the first echo, from the first sample"),
+}
+
+
+def time_of_flight(
+    signals: ArrayLike,
+    sample_interval: float,
+    gates: ArrayLike | None = None,
+    polarity: Polarity = "same",
+    *,
+    trigger_time: ArrayLike = 0.0,
+    near: ArrayLike | None = None,
+    threads: int | None = None,
+) -> xr.Dataset:
+    """The delay between two echoes in each record, with its noise uncertainty and a quality flag.
+
+    signals: (record, sample), or one record.
+    gates: [[start, stop], [start, stop]] in seconds from the first sample, or such a pair for each record.
+        Without them, the two strongest pulses after the drive pulse are taken.
+    polarity: the sign of the second echo against the first: "same", "inverted" or "auto".
+    trigger_time: when the drive pulse fires, in seconds from the first sample; used without gates only.
+    near: pins the cycle to the allowed extremum nearest to this delay in seconds, one for each record; NaN is free.
+    threads: how many batches of records are timed at once; by default one for each core. The result is the same.
+
+    Returns a Dataset along `record` with `time_of_flight`, `u_time_of_flight` and `quality`, which is 0 for
+    a good record and otherwise a sum of `Quality` flags. A record's result does not depend on the others.
+    `cycle_shift` and `repair` tell where the cycle was moved or settled by more than the highest peak.
+    """
+    is_masked = np.ma.is_masked(signals)  # as netCDF4 gives missing samples
+    records = np.atleast_2d(np.asarray(np.ma.array(signals, dtype=float).filled(np.nan) if is_masked else signals))
+    if records.ndim != 2 or records.shape[1] < 2 * SHORTEST_GATE:
+        raise ValueError(f"signals must be (record, sample) with at least {2 * SHORTEST_GATE} samples.")
+    if not 0 < sample_interval < np.inf:
+        raise ValueError("sample_interval must be a positive number of seconds.")
+    if polarity not in get_args(Polarity):
+        raise ValueError(f"polarity must be one of {', '.join(get_args(Polarity))}, not {polarity!r}.")
+    if threads is None:
+        threads = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if not isinstance(threads, int | np.integer) or threads < 1:
+        raise ValueError(f"threads must be a whole number of at least 1, not {threads!r}.")
+    count, size = records.shape
+    bounds = None if gates is None else _gates_in_samples(gates, sample_interval, count)
+    triggers = np.broadcast_to(np.divide(trigger_time, sample_interval), count)
+    pins = _pins_in_samples(near, sample_interval, count)
+
+    result = untimed(count)
+    values = {name: result[name].values for name in result.data_vars}
+    batch_size = max(1, SAMPLES_PER_BATCH // size)
+
+    def time_from(begin: int) -> None:
+        part = slice(begin, begin + batch_size)
+        own_gates = None if bounds is None else bounds[part]
+        for rows, picks in time_batch(records[part], own_gates, triggers[part], pins[part], polarity):
+            found = {"quality": picks} if isinstance(picks, Quality) else _in_si(picks, sample_interval)
+            for name, column in found.items():
+                values[name][begin + rows] = column
+
+    _keep_freed_memory()
+    begins = range(0, count, batch_size)
+    if threads == 1 or len(begins) < 2:
+        for begin in begins:
+            time_from(begin)
+    else:
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(time_from, begins))  # raises what a batch raised
+    return result
+
+
+def _in_si(picks: Picks, sample_interval: float) -> dict[str, Any]:
+    as_they_are = "quality", "correlation", "amplitude_ratio", "signal_to_noise", "cycle_shift", "repair"
+    return {name: getattr(picks, name) for name in as_they_are} | {
+        "time_of_flight": picks.lag * sample_interval,
+        "u_time_of_flight": picks.u_lag * sample_interval,
+        "carrier_frequency": picks.carrier / sample_interval,
+        "period": picks.period * sample_interval,
+        "window_start": picks.window_start * sample_interval,
+        "window_stop": picks.window_stop * sample_interval,
+    }
+
+
+def untimed(count: int) -> xr.Dataset:
+    """The result for records that could not be read."""
+    result = xr.Dataset(
+        {
+            name: ("record", np.full(count, np.nan), {"units": unit, "long_name": meaning})
+            for name, (unit, meaning) in VARIABLES.items()
+        }
+    )
+    result["quality"] = (
+        "record",
+        np.full(count, Quality.UNREADABLE, dtype=np.int16),
+        flag_mask_attributes(Quality, "reasons to distrust the record; 0 is good"),
+    )
+    result["cycle_shift"] = (
+        "record",
+        np.zeros(count, dtype=np.int16),
+        {"units": "1", "long_name": "half cycles from the highest peak of the allowed polarity to the chosen one"},
+    )
+    result["repair"] = (
+        "record",
+        np.full(count, Repair.NONE, dtype=np.int8),
+        {
+            "long_name": "what moved or settled the cycle",
+            "flag_values": np.array(list(Repair), dtype=np.int8),
+            "flag_meanings": " ".join(repair.name.lower() for repair in Repair),
+        },
+    )
+    return result
+
+
+def _keep_freed_memory() -> None:
+    """Keeps glibc from returning each batch's arrays to the system, only to fault them in again for the next.
+
+    Its thresholds follow the largest block freed so far, up to 32 MiB (see mallopt(3)). No page of this one is used.
+    """
+    np.empty(31 * 2**20, dtype=np.uint8)
+
+
+def _pins_in_samples(near: ArrayLike | None, sample_interval: float, count: int) -> Array:
+    pins = np.asarray(np.nan if near is None else near, dtype=float) / sample_interval
+    if pins.shape not in ((), (count,)) or np.any((pins <= 0) | np.isinf(pins)):
+        raise ValueError("near must be a positive delay in seconds, or NaN, for each record.")
+    return np.broadcast_to(pins, count)
+
+
+def _gates_in_samples(gates: ArrayLike, sample_interval: float, count: int) -> Array:
+    bounds = np.asarray(gates, dtype=float) / sample_interval
+    if bounds.shape not in ((2, 2), (count, 2, 2)):
+        raise ValueError("gates must be [[start, stop], [start, stop]], or such a pair for each record.")
+    if not (np.all(np.diff(bounds, axis=-1) > 0) and np.all(np.diff(bounds, axis=-2) > 0)):
+        raise ValueError("Each gate must start before it stops, and the second must lie after the first.")
+    return np.broadcast_to(bounds, (count, 2, 2))

@@ -1,0 +1,98 @@
+"""Timing some records of a campaign."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from sonotherm.campaign.load import Campaign
+from sonotherm.core.arrays import Array
+from sonotherm.core.errors import InputError
+from sonotherm.core.progress import tracked
+from sonotherm.formats.waveforms.waveform import Waveform
+from sonotherm.instruments.sound.echoes.cycles import Polarity
+from sonotherm.instruments.sound.echoes.delay import SAMPLES_PER_BATCH, time_of_flight, untimed
+from sonotherm.instruments.sound.echoes.outline import OUTLINE_BINS, outlines
+from sonotherm.instruments.sound.echoes.quality import Quality
+from sonotherm.instruments.sound.echoes.shots import shot_scatter
+from sonotherm.instruments.sound.record_list import Listing
+
+SAMPLES_IN_MEMORY = 2**20  # on one thread; more would fall out of the cache between reading and timing
+SHOTS_DISAGREE = "its shots have different delays (if they are different states, list each with its index)"
+
+Batch = dict[int, Waveform]  # by row; alike in length, rate, and in having gates
+
+
+def time_records(campaign: Campaign, listing: Listing, threads: int = 1) -> xr.Dataset:
+    """Along `record`, with an outline of each for the overview."""
+    assert campaign.settings.ultrasound is not None
+    count = len(listing.files)
+    result, problems, assumed = untimed(count), [""] * count, [""] * count
+    result["outline"] = ("record", "bin"), np.zeros((count, OUTLINE_BINS), dtype=np.int8)
+    result["start_time"], result["duration"] = (("record", np.full(count, np.nan)) for _ in range(2))
+    result["shots"] = "record", np.zeros(count, dtype=np.int32), {"long_name": "shots averaged", "units": "1"}
+    for batch in _batches(listing, SAMPLES_IN_MEMORY if threads == 1 else threads * SAMPLES_PER_BATCH, problems):
+        timed, disagreeing = _time_batch(batch, listing, campaign.settings.ultrasound.polarity, threads)
+        for name, values in timed.items():
+            result[name].values[list(batch)] = values
+        for row, waveform in batch.items():
+            assumed[row] = "; ".join(waveform.notes)
+        for row in disagreeing:
+            problems[row] = f"{listing.names[row]}: {SHOTS_DISAGREE}"
+    result["problem"] = "record", np.array(problems, dtype=object), {"long_name": "why the file could not be read"}
+    result["assumed"] = "record", np.array(assumed, dtype=object), {"long_name": "what was assumed in reading"}
+    return result
+
+
+def _batches(listing: Listing, most_samples: int, problems: list[str]) -> Iterator[Batch]:
+    """Notes in `problems` why a record cannot be read."""
+    waiting: dict[tuple[int, float, bool], Batch] = defaultdict(dict)
+    samples, is_automatic = 0, np.isnan(listing.gates[:, 0, 0])
+    for row, file in enumerate(tracked(listing.files, "records timed")):
+        try:
+            waveform = file.read()
+        except InputError as error:
+            problems[row] = ", ".join(filter(None, [listing.names[row], error.place])) + f": {error.cause}"
+            continue
+        waiting[len(waveform.signal), waveform.sample_interval, bool(is_automatic[row])][row] = waveform
+        samples += waveform.signal.size if waveform.shots is None else waveform.shots.size
+        if samples >= most_samples:
+            yield from waiting.values()
+            waiting, samples = defaultdict(dict), 0
+    yield from waiting.values()
+
+
+def _time_batch(batch: Batch, listing: Listing, polarity: Polarity, threads: int) -> tuple[dict[Any, Any], list[int]]:
+    """The variables of these records, and the rows whose shots disagree."""
+    rows, waveforms = list(batch), list(batch.values())
+    signals, starts = np.array([w.signal for w in waveforms]), np.array([w.start_time for w in waveforms])
+    interval, gates, near = (
+        waveforms[0].sample_interval,
+        listing.gates[rows] - starts[:, None, None],
+        listing.near[rows],
+    )
+
+    def timer(signals: Array, which: int | slice) -> xr.Dataset:
+        own = None if np.isnan(gates).all() else gates[which]
+        return time_of_flight(
+            signals, interval, own, polarity, trigger_time=-starts[which], near=near[which], threads=threads
+        )
+
+    found: dict[Any, Any] = {name: variable.values for name, variable in timer(signals, slice(None)).items()}
+    found |= {"start_time": starts, "duration": signals.shape[1] * interval, "outline": outlines(signals)}
+    found["shots"] = [1 if waveform.shots is None else len(waveform.shots) for waveform in waveforms]
+    disagreeing = []
+    for i, waveform in enumerate(waveforms):
+        if waveform.shots is None:
+            continue
+        scatter = shot_scatter(waveform.shots, found["time_of_flight"][i], found["period"][i], partial(timer, which=i))
+        # The scatter holds the noise already. The noise is a floor, since a few shots may agree by luck.
+        found["u_time_of_flight"][i] = np.maximum(found["u_time_of_flight"][i], scatter.u)
+        found["quality"][i] |= Quality.CLIPPED * scatter.clipped
+        if scatter.disagree:
+            found["quality"][i], found["time_of_flight"][i] = Quality.UNREADABLE, np.nan
+            disagreeing.append(rows[i])
+    return found, disagreeing

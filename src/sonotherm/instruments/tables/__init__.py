@@ -1,0 +1,1 @@
+"""Values that are already evaluated, here or by others."""

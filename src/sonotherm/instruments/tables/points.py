@@ -1,0 +1,86 @@
+"""Points from a table of values that are already evaluated."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from sonotherm.campaign.load import Campaign
+from sonotherm.core.arrays import Array
+from sonotherm.core.findings import note
+from sonotherm.core.quantities import MEASURANDS
+from sonotherm.core.units import FRACTIONS
+from sonotherm.formats.tables.conditions import Conditions, require_all
+from sonotherm.formats.tables.headings import split_heading
+from sonotherm.formats.tables.table import PRESSURE_COLUMN, Column, Table
+from sonotherm.instruments.lists import placed_rows, table_origins, unread_columns
+from sonotherm.instruments.points import Points
+from sonotherm.instruments.sensors.readings import sensor_readings
+from sonotherm.instruments.tables.mistaken_units import mistaken_unit
+from sonotherm.instruments.tables.opening import MOLAR_UNIT, open_tables, read_values
+from sonotherm.uncertainty.core import Uncertain
+from sonotherm.uncertainty.inputs import type_b
+from sonotherm.uncertainty.propagation import propagate
+
+
+def table_points(campaign: Campaign, quantity: str) -> Points:
+    key, settings = f"tables.{quantity}", getattr(campaign.settings.tables, quantity)
+    (opened,) = open_tables(campaign, ("tables", quantity), settings, quantity)
+    if opened.isobar is None:
+        opened.table.require(PRESSURE_COLUMN, f"Add it, or for one isobar set {key}.pressure: 1 atm")
+    table, conditions, findings = placed_rows(opened.table, opened.isobar)
+    if settings.assumed:
+        findings.append(
+            note(f"The {MEASURANDS[quantity].label} is assumed, not measured: {settings.assumed.rstrip('.')}.")
+        )
+    column, numbers, molar_mass = read_values(campaign, table, quantity, opened.formula)
+    label = MEASURANDS[quantity].label
+    require_all(table, ~(numbers <= 0) | conditions.excluded, f"the {label} is not positive", "Correct or exclude it")
+    findings += mistaken_unit(table, quantity, column, numbers[~conditions.excluded])
+
+    values = campaign.sources.readings(key, numbers)
+    if settings.assumed:
+        values = _of_unknown_shape(values, conditions)
+    in_columns = {
+        name: u / molar_mass
+        for name in ("u", "u_random")
+        if (u := _uncertainty_column(table, name, column, numbers * molar_mass)) is not None and (u > 0).any()
+    }
+    # As among the keys, dof belongs to the common uncertainty, or to the random one if that stands alone.
+    with_dof = "u" if settings.common or "u" in in_columns else "u_random"
+    for name, u in in_columns.items():
+        dof = settings.dof if settings.dof and name == with_dof else np.inf
+        error = type_b(f"{label} table, column {name}", np.zeros_like(u), u, dof=dof, random=name == "u_random")
+        values = propagate(np.add, values, error)
+    if column.si_unit == MOLAR_UNIT and campaign.settings.sample.molar_mass:
+        stated = campaign.sources.constant("sample.molar_mass", numbers.shape)
+        values = propagate(lambda specific, mass: specific * molar_mass / mass, values, stated)
+    if not in_columns:
+        findings += campaign.sources.unstated(key)
+    if settings.use_sensors and not settings.assumed:
+        state = sensor_readings(campaign, conditions.pressure, conditions.temperature)
+    else:
+        state = Uncertain(conditions.pressure), Uncertain(conditions.temperature)
+    quality = np.zeros(len(numbers), dtype=np.int16)
+    return Points(*state, values, table_origins(table), conditions.excluded, quality, findings + unread_columns(table))
+
+
+def _of_unknown_shape(values: Uncertain, conditions: Conditions) -> Uncertain:
+    """An assumed correlation may be off in slope too, not just as a whole. Each u stays as stated."""
+    p, t = (2 * (x - x.min()) / np.ptp(x) - 1 if np.ptp(x) else 0 * x for x in conditions[:2])
+    shapes = np.array([np.full(len(t), 2.0), t, p])
+    shapes /= np.linalg.norm(shapes, axis=0)
+    # Correlated with another input, the error stays one number.
+    shared = {source: columns * shapes if len(columns) == 1 else columns for source, columns in values.shared.items()}
+    return replace(values, shared=shared)
+
+
+def _uncertainty_column(table: Table, name: str, value: Column, values: Array) -> Array | None:
+    # Letter case matters here: U would be an expanded uncertainty.
+    found = [(i, unit) for i, (heading, unit) in enumerate(map(split_heading, table.header.cells)) if heading == name]
+    if not found or found[0][1] in value.names:
+        return None
+    position, unit = found[0]
+    relative = unit in FRACTIONS
+    u = np.array(table.numbers_at(position, unit or "", Column((name,), "1" if relative else value.si_unit), True))
+    require_all(table, (u >= 0) | np.isnan(values), f"{name} is missing or negative", "Fill it in")
+    return u * values if relative else u

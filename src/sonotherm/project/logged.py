@@ -1,0 +1,44 @@
+"""How every script of the workflow takes its arguments, logs and fails."""
+
+import argparse
+import json
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from sonotherm.core.errors import InputError
+from sonotherm.core.files import cannot_write, write_text
+from sonotherm.core.progress import show_progress
+
+Messages = list[tuple[str, str]]  # severity and text
+
+
+def run_logged(step: Callable[[argparse.Namespace, dict[str, Any], Messages], None]) -> None:
+    """`step` gets the arguments and the stamp. Its messages go to the log, from which the end of the run shows them."""
+    parser = argparse.ArgumentParser()
+    for name in ("--campaign", "--stamp", "--log"):
+        parser.add_argument(name, type=Path, required=name != "--campaign")
+    for name in ("--inputs", "--outputs"):
+        parser.add_argument(name, type=Path, nargs="*", default=[])
+    parser.add_argument("--threads", type=int, default=1)
+    arguments, messages = parser.parse_args(), Messages()
+    show_progress(f"{arguments.campaign.name}, {arguments.log.stem}: " if arguments.campaign else "archive: ")
+    stamp = arguments.stamp.read_text(encoding="utf-8")
+    try:
+        step(arguments, json.loads(stamp), messages)
+        write_text(arguments.stamp.with_suffix(".done"), stamp)
+    except InputError as error:
+        messages += [("error", str(fault)) for fault in error.faults]
+    except OSError as error:
+        messages.append(("error", cannot_write(error, arguments.outputs[0])))
+    except Exception as error:
+        messages.append(("error", f"a fault in Sonotherm itself ({error!r}). Please report it."))
+        raise
+    finally:
+        try:
+            write_text(arguments.log, "".join(f"{severity}: {' '.join(text.split())}\n" for severity, text in messages))
+        except OSError as error:
+            sys.exit(f"error: {cannot_write(error, arguments.log)}")
+    if any(severity == "error" for severity, _ in messages):
+        sys.exit(1)

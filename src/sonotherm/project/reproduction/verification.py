@@ -1,0 +1,52 @@
+"""Computing an archive's results again."""
+
+import math
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import yaml
+
+from sonotherm.core.errors import InputError
+from sonotherm.project.config import CONFIG_FILE, read_config, read_config_file
+from sonotherm.project.layout import HOME
+from sonotherm.project.reproduction.differences import Differences, Shift, compare_results
+
+# Another processor or BLAS rounds otherwise, and iterative fits and finite differences amplify that.
+TOLERANCE_IN_U = 0.01
+TOLERANCE_OF_U_PERCENT = 1.0
+TOLERANCE_PERCENT = 1e-4  # for values without an uncertainty
+
+
+def rerun(archive: Path, unpacked: Path, work: Path, cores: str, *, archived_code: bool) -> Differences:
+    """In the empty folder `work`, which takes nothing from the archive but its data and plain settings."""
+    config = read_config(read_config_file(unpacked / CONFIG_FILE) | {"raw": "raw", "results": "results"}, unpacked)
+    settings = {"campaigns": config.campaigns} | config.coverage_keys
+    (work / CONFIG_FILE).write_text(yaml.safe_dump(settings))
+    (unpacked / "raw").rename(work / "raw")
+    home, environment = (unpacked, {"PYTHONPATH": str(unpacked / "src")}) if archived_code else (HOME, {})
+    done = subprocess.run(
+        [sys.executable, "-m", "snakemake", "data", "--cores", cores, "--snakefile", home / "Snakefile"],
+        cwd=work,
+        env=os.environ | environment,
+        capture_output=True,
+        text=True,
+        errors="replace",
+    )
+    if done.returncode:
+        lines = done.stderr.splitlines()
+        errors = [line.strip().removeprefix("error: ") for line in lines if line.strip().startswith("error: ")]
+        cause = f"the files are intact, but the rerun failed: {' '.join(errors or lines[-5:]).rstrip('.')}"
+        raise InputError(archive, None, cause, "Its README tells how to run it with the locked packages")
+    return compare_results(unpacked / "results", work / "results")
+
+
+def is_reproduced(found: Differences) -> bool:
+    """A later version may give more results, but must give all that were archived."""
+    return all(remark.is_addition for remark in found.structure) and all(map(_is_tolerable, found.shifts))
+
+
+def _is_tolerable(shift: Shift) -> bool:
+    is_near = abs(shift.percent) <= TOLERANCE_PERCENT if math.isnan(shift.in_u) else abs(shift.in_u) <= TOLERANCE_IN_U
+    return is_near and abs(shift.u_percent) <= TOLERANCE_OF_U_PERCENT

@@ -1,1 +1,0 @@
-"""Properties derived from the fitted surfaces."""

@@ -1,1 +1,0 @@
-"""Readers of raw files. They return SI values or raise InputError."""

@@ -1,0 +1,141 @@
+"""A campaign's results, as figures, tables and the report see them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from sonotherm.campaign.load import Campaign
+from sonotherm.core.arrays import Array
+from sonotherm.core.findings import Finding, note, warning
+from sonotherm.core.quantities import FROM_FLUID, MEASURANDS, Measurand, Quantity
+from sonotherm.formats.netcdf.results import findings_of
+from sonotherm.surfaces.storage import is_fitted
+from sonotherm.thermodynamics.properties.table import GRID_QUANTITIES
+from sonotherm.uncertainty.coverage import Coverage
+
+
+class Nothing(Exception):
+    """There is nothing to show, for the reason given."""
+
+
+class Node(NamedTuple):
+    quantity: Quantity
+    values: xr.Dataset  # the grid at one node
+
+
+@dataclass(frozen=True)
+class Results:
+    campaign: Campaign
+    datasets: Mapping[str, xr.Dataset]  # by file name without .nc
+    coverage: Coverage
+
+    @property
+    def simulated(self) -> bool:
+        return self.campaign.settings.simulated
+
+    @property
+    def subject(self) -> str:
+        return self.campaign.settings.sample.name + f" ({self.origin})" * bool(self.origin)
+
+    @property
+    def origin(self) -> str:
+        """What the numbers are, if not measured."""
+        if self.grid.attrs.get("method") == FROM_FLUID:
+            return "equation of state"
+        return "simulated" * self.simulated
+
+    def compared(self, number: int) -> xr.Dataset | None:
+        """The rows of one reference, counted from 1."""
+        dataset = self.datasets["comparison"]
+        rows = dataset["reference_number"].values == number if "row" in dataset.dims else np.array([])
+        return dataset.isel(row=rows) if rows.any() else None
+
+    @property
+    def delays(self) -> xr.Dataset | None:
+        return self.datasets.get("points/time_of_flight")
+
+    @property
+    def grid(self) -> xr.Dataset:
+        return self.datasets.get("properties", xr.Dataset())
+
+    @property
+    def measured(self) -> list[Measurand]:
+        return [measurand for name, measurand in MEASURANDS.items() if f"points/{name}" in self.datasets]
+
+    def points(self, quantity: Quantity) -> xr.Dataset:
+        return self.datasets[f"points/{quantity.name}"]
+
+    def fit(self, quantity: Quantity) -> xr.Dataset | None:
+        dataset = self.datasets[f"fits/{quantity.name}"]
+        return dataset if is_fitted(dataset) else None
+
+    @cached_property
+    def on_grid(self) -> list[Quantity]:
+        """The quantities that have a value at some node."""
+        grid = self.grid
+        return [quantity for name, quantity in GRID_QUANTITIES.items() if name in grid and grid[name].notnull().any()]
+
+    def grid_of(self, quantity: Quantity) -> xr.Dataset:
+        """The grid without the other quantities, whose hundreds of variables make indexing slow."""
+        own = [prefix + quantity.name for prefix in ("", "u_", "expanded_u_", "budget_", "quality_")]
+        shared = ["extrapolated", *(name for name in self.grid if str(name).startswith("source_"))]
+        return self.grid[[name for name in (*own, *shared) if name in self.grid]]
+
+    @cached_property
+    def central_nodes(self) -> list[Node]:
+        """For each quantity, the node nearest to the middle of the grid at which it has a value."""
+        nodes = []
+        for quantity in self.on_grid:
+            valid = np.isfinite(self.grid[quantity.name].values)
+            rows, columns = np.nonzero(valid)
+            best = np.hypot((rows + 0.4) / valid.shape[0] - 0.5, (columns + 0.4) / valid.shape[1] - 0.5).argmin()
+            nodes.append(Node(quantity, self.grid_of(quantity).isel(temperature=rows[best], pressure=columns[best])))
+        return nodes
+
+    @property
+    def campaign_findings(self) -> list[Finding]:
+        """About what the campaign lacks, which no stage sees."""
+        if not self.datasets:
+            return [
+                warning(
+                    "The campaign has no measurements. Add an ultrasound, piston, calorimetry, absorption or "
+                    "tables section."
+                )
+            ]
+        cell = self.campaign.settings.cell
+        if self.delays is not None and not (cell.path_length or cell.calibration or "calibration" in self.datasets):
+            return [note("Add cell.path_length or cell.calibration to turn the times of flight into speeds of sound.")]
+        return []
+
+    @property
+    def findings(self) -> list[Finding]:
+        from_stages = [finding for dataset in self.datasets.values() for finding in findings_of(dataset)]
+        return list(dict.fromkeys(self.campaign_findings + from_stages))
+
+
+def in_shown_unit(dataset: xr.Dataset, quantity: Quantity) -> tuple[Array, Array]:
+    """The values and their expanded uncertainties, in the unit of figures and tables."""
+    size = quantity.shown_in_si
+    return dataset[quantity.name].values / size, dataset[f"expanded_u_{quantity.name}"].values / size
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def statuses(points: xr.Dataset) -> list[str]:
+    """For each record or point, 'good' or what is the matter with it."""
+    marks = {name: points[name].values != 0 for name in ("excluded", "jump") if name in points}
+    unused = points["used"].values == 0 if "used" in points else np.zeros(points["quality"].shape, dtype=bool)
+    described = points["quality"].attrs
+    flags, texts = list(zip(described["flag_masks"], described["flag_meanings"].split(), strict=True)), []
+    for i, quality in enumerate(points["quality"].values):
+        reasons = [name.replace("_", " ") for mask, name in flags if quality & mask] + [
+            name for name, marked in marks.items() if marked[i]
+        ]
+        texts.append(", ".join(reasons) or ("no value" if unused[i] else "good"))
+    return texts

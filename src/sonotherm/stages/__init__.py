@@ -1,1 +1,0 @@
-"""The steps of the workflow: each takes a campaign and earlier results, and returns a result."""

@@ -1,0 +1,1 @@
+"""Surfaces in pressure and temperature: their forms, the choice among them, and the screening of points."""

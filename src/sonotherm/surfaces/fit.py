@@ -1,0 +1,146 @@
+"""The surface of one quantity."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from sonotherm.campaign.load import Campaign
+from sonotherm.core.arrays import Array
+from sonotherm.core.findings import Finding, dump_findings, note, warning
+from sonotherm.core.levels import isotherms, snapped
+from sonotherm.core.quantities import MEASURANDS, PRESSURE, TEMPERATURE, Measurand
+from sonotherm.formats.netcdf.results import attributes, units
+from sonotherm.formats.netcdf.uncertain import read_uncertain
+from sonotherm.surfaces.fitting import fit_surface
+from sonotherm.surfaces.polynomial import Axes, Polynomial
+from sonotherm.surfaces.scales import SCALES
+from sonotherm.surfaces.settings import Fit
+from sonotherm.surfaces.storage import surface_dataset
+from sonotherm.surfaces.surface import Surface
+from sonotherm.uncertainty.core import Uncertain
+from sonotherm.uncertainty.coverage import Coverage
+from sonotherm.uncertainty.least_squares import FitRefused, independent_columns
+
+NOTABLE_CHI_SQUARED = 2.0
+SMALLEST_NOTABLE_MISFIT = 0.5  # of the surface's standard uncertainty
+LARGEST_UNMODELLED_DRIFT = 0.5  # K
+STRAIGHTER_THAN_MEASURED = 0.02
+PRINTED_ACCURACY = 1e-7  # relative
+
+
+def fit_points(campaign: Campaign, quantity: str, points: xr.Dataset, coverage: Coverage) -> xr.Dataset:
+    """Too few points for any surface give a result that says so. A model that asks too much is an error."""
+    measurand, settings = MEASURANDS[quantity], getattr(campaign.settings.fits, quantity)
+    p, t, used = points["pressure"].values, points["temperature"].values, points["used"].values != 0
+    values, title = read_uncertain(points, quantity), f"fitted {measurand.label}"
+    table = getattr(campaign.settings.tables, quantity)
+    try:
+        surface = _fit(measurand, settings, p, t, values, used, smoothed=bool(table and table.assumed))
+    except FitRefused as refusal:
+        try:
+            _fit(measurand, Fit(), p, t, values, used)
+        except FitRefused:
+            findings = [warning(f"The {measurand.label} is not fitted: {refusal}")]
+            return xr.Dataset(attrs={"title": title, "refusal": refusal.cause, "findings": dump_findings(findings)})
+        raise campaign.document.fault(f"fits.{quantity}", refusal.cause, refusal.remedy) from None
+
+    fitted = surface.at(p, t)
+    spread = units(measurand.unit, difference=True)
+    dataset = surface_dataset(surface, measurand, coverage).assign(
+        pressure=("point", p, attributes(PRESSURE)),
+        temperature=("point", t, attributes(TEMPERATURE)),
+        used=points["used"].variable,
+        fitted=("point", fitted.value, {"long_name": f"{title} at the points", **spread}),
+        u_fitted=("point", fitted.u, {"long_name": f"standard uncertainty of the {title}", **spread}),
+        expanded_u_fitted=(
+            "point",
+            coverage.expand(fitted),
+            {"long_name": f"expanded uncertainty of the {title}", **spread, **coverage.attributes},
+        ),
+        residual=("point", values.value - fitted.value, {"long_name": "measured minus fitted", **spread}),
+    )
+    chosen = "as asked" if settings.degree or settings.terms else "by cross-validation"
+    findings = _findings(measurand, surface, dataset.isel(point=used))
+    is_straight = surface.form.degree_in_temperature == 1 and not surface.spans("pressure")
+    if (
+        table
+        and not table.assumed
+        and is_straight
+        and surface.statistics.sigma < STRAIGHTER_THAN_MEASURED * np.median((values.u - values.u_random)[used])
+        and not values.pointwise
+    ):
+        findings.append(
+            warning(
+                f"The {measurand.label} values lie on a straight line far more closely than their uncertainty. If they "
+                f"come from a correlation, set tables.{quantity}.assumed, or its slope counts as exact."
+            )
+        )
+    return dataset.assign_attrs(title=title, chosen=chosen, findings=dump_findings(findings))
+
+
+def _fit(
+    measurand: Measurand, settings: Fit, p: Array, t: Array, values: Uncertain, used: Array, smoothed: bool = False
+) -> Surface:
+    degree: int | tuple[int, int] | None = None
+    if given := settings.degree:
+        degree = (given.p or 0, given.T or 0) if given.total is None else given.total
+    options = settings.model_dump(exclude={"model", "degree"})
+    model: Any = settings.model or ("polynomial" if degree is not None or settings.terms else measurand.models)
+    return fit_surface(
+        measurand.label, p, t, values, use=used, smoothed=smoothed, model=model, degree=degree, **options
+    )
+
+
+def _findings(measurand: Measurand, surface: Surface, points: xr.Dataset) -> list[Finding]:
+    label, findings = measurand.label, []
+    p, t, residuals, fitted = (points[name].values for name in ("pressure", "temperature", "residual", "fitted"))
+    level = isotherms(t)
+    relative = residuals / fitted
+    misfit, u = np.sqrt(np.mean(relative**2)), np.median(points["u_fitted"].values / np.abs(fitted))
+    if misfit > max(SMALLEST_NOTABLE_MISFIT * u, 1e-9) and _is_patterned(relative[np.lexsort((p, level))]):
+        findings.append(
+            warning(
+                f"The {label} residuals ({100 * misfit:.2g} % rms) follow a pattern along the isotherms. The "
+                f"surface's standard uncertainty ({100 * u:.2g} %) treats them as random and may be too small. Try "
+                "more terms or another pressure_axis, or look for an offset between runs."
+            )
+        )
+    if surface.chi_squared > NOTABLE_CHI_SQUARED:
+        findings.append(
+            note(
+                f"The {label} points scatter {np.sqrt(surface.chi_squared):.2g} times as much as their stated random "
+                "uncertainties explain. The excess is in the surface's budget as 'scatter', but not in the points'."
+            )
+        )
+    form = surface.form
+    if form.degree_in_temperature == 0 and np.ptp(t) > LARGEST_UNMODELLED_DRIFT:
+        findings.append(
+            warning(
+                f"The {label} surface does not depend on temperature, although the points span {np.ptp(t):.2g} K. "
+                "It follows them through that drift and is no isotherm. Measure a second isotherm."
+            )
+        )
+    crossed = Polynomial.spanning([(0, 0), (1, 0), (0, 1), (1, 1)], Axes(), p, t).term_values(*snapped(p, t))
+    if independent_columns(crossed) == 3:
+        findings.append(
+            warning(
+                f"The {label} points do not show how the effect of pressure changes with temperature. Away from "
+                "them the surface assumes that it does not, which its uncertainty leaves out."
+            )
+        )
+    plain_coefficients = form.to_plain_powers() @ surface.coefficients.value
+    printed = SCALES[form.scale].inverse(form.unscaled().evaluate(plain_coefficients, p, t))
+    if (loss := np.abs(printed / fitted - 1).max()) > PRINTED_ACCURACY:
+        findings.append(
+            warning(
+                f"In double precision the printed {label} coefficients reproduce the surface only to {loss:.1g} "
+                "(relative). Use a lower degree, or temperature_unit: degC."
+            )
+        )
+    return findings
+
+
+def _is_patterned(residuals: Array) -> bool:
+    """Whether neighbours agree more than chance allows: by 2.5 standard deviations of their correlation."""
+    return bool(residuals[1:] @ residuals[:-1] > 2.5 / np.sqrt(len(residuals)) * (residuals @ residuals))

@@ -1,0 +1,111 @@
+"""Fitting a surface to points."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sonotherm.core.arrays import Array
+from sonotherm.surfaces.choice import choose_form, scale_of
+from sonotherm.surfaces.equations import Equation
+from sonotherm.surfaces.form_uncertainty import form_doubt
+from sonotherm.surfaces.names import ModelName
+from sonotherm.surfaces.polynomial import DEFAULT_PRESSURE_OFFSET, Axes, PressureAxis, TemperatureUnit
+from sonotherm.surfaces.region import Region
+from sonotherm.surfaces.scales import SCALES
+from sonotherm.surfaces.selection import CANDIDATE_AXES
+from sonotherm.surfaces.state_errors import refer_to_stated
+from sonotherm.surfaces.statistics import statistics
+from sonotherm.surfaces.surface import Surface
+from sonotherm.surfaces.terms import parse_term
+from sonotherm.uncertainty.core import Uncertain, as_uncertain
+from sonotherm.uncertainty.group_offsets import with_group_offsets
+from sonotherm.uncertainty.least_squares import FitRefused, fit_linear, weights_of
+from sonotherm.uncertainty.nonlinear_fit import fit_nonlinear
+from sonotherm.uncertainty.propagation import propagate
+
+SHAPE_SHARE = 0.4  # of the uncertainty of smoothed values: the rms size of the terms that their correlation lacks
+
+
+def fit_surface(
+    label: str,
+    pressure: Uncertain | ArrayLike,
+    temperature: Uncertain | ArrayLike,
+    values: Uncertain | ArrayLike,
+    *,
+    model: ModelName | Sequence[ModelName] = "polynomial",
+    degree: int | tuple[int, int] | None = None,
+    terms: Sequence[str] | None = None,
+    pressure_axis: PressureAxis | None = None,
+    pressure_offset: float | None = None,
+    temperature_unit: TemperatureUnit = "degC",
+    smoothed: bool = False,
+    use: ArrayLike | None = None,
+) -> Surface:
+    """A weighted surface in pressure (Pa) and temperature (K) through the points where `use` is true.
+
+    label: names the sources that arise in this fit. Independent fits need different labels.
+    model: "polynomial"; "cube_polynomial" or "log_polynomial", which describe the cube or the logarithm of
+        the values; "tait" or "vogel"; or several of these, among which cross-validation chooses.
+    degree: of a polynomial, the total degree or the degrees in (p, T); of an equation, the highest degree of
+        its parameters in T. With neither this nor `terms`, such as ["1", "p", "T", "p*T"], cross-validation
+        chooses, and for a polynomial also the pressure axis.
+    pressure_axis: p itself, or the square root or logarithm of p + `pressure_offset`.
+    temperature_unit: the scale in which `terms` and the printed coefficients are meant.
+    smoothed: the values come from a correlation, so their smoothness says nothing about their true shape.
+
+    Raises FitRefused if the points cannot determine the model.
+    """
+    p, t, measured = as_uncertain(pressure), as_uncertain(temperature), as_uncertain(values)
+    models = [model] if isinstance(model, str) else list(model)
+    if not p.shape == t.shape == measured.shape or len(measured.shape) != 1:
+        raise ValueError("pressure, temperature and values must be vectors of one length.")
+    used = np.ones(measured.shape, dtype=bool) if use is None else np.asarray(use, dtype=bool)
+    if not used.any():
+        raise FitRefused("there are no usable points", "See the flags and exclusions")
+    if not all(np.isfinite(x.value[used]).all() for x in (p, t, measured)):
+        raise FitRefused("some points are not finite", "Leave them out")
+    if {scale_of(name) for name in models} != {"linear"} and measured.value[used].min() <= 0:
+        raise FitRefused("this model needs positive values", "Choose another model")
+    measured = refer_to_stated(p, t, measured, used).values.masked(used)
+    at = p.value[used], t.value[used]
+
+    offset = DEFAULT_PRESSURE_OFFSET if pressure_offset is None else pressure_offset
+    if pressure_axis in ("sqrt", "log") and at[0].min() + offset <= 0:
+        raise FitRefused("p + pressure_offset is not positive at every point", "Raise pressure_offset")
+    axes = [Axes(pressure_axis, offset)] if pressure_axis else CANDIDATE_AXES
+    axes = [replace(candidate, temperature_unit=temperature_unit) for candidate in axes]
+    points = *at, measured.value[used], measured.u_random[used] ** 2
+    form, start = choose_form(models, points, axes, degree, [parse_term(term) for term in terms or ()])
+
+    scale = SCALES[form.scale]
+    rows = scale.row_factor(measured.value)
+    y = measured if form.scale == "linear" else propagate(lambda y: scale.forward(y) * rows, measured)
+    if isinstance(form, Equation):
+        fit = fit_nonlinear(lambda a: form.evaluate(a, *at) * rows[used], start, y, label, used, least_size=1.0)
+    else:
+        fit = fit_linear(_padded(form.term_values(*at) * rows[used, None], used), y, label, used)
+    a = fit.coefficients.value
+    fitted, design = form.evaluate(a, *at), form.design(a, *at) * rows[used, None]
+    residuals = y.value[used] - fitted * rows[used]
+    deviations = np.hypot(y.u_random[used], max(fit.scatter, 1e-12 * np.abs(y.value[used]).max()))
+
+    return Surface(
+        label,
+        form,
+        with_group_offsets(fit.coefficients, f"{label} fit", design, weights_of(deviations**2), residuals, *at),
+        form_doubt(
+            form, a, *at, residuals / rows[used], deviations / rows[used], smoothed * SHAPE_SHARE * (y.u / rows)[used]
+        ),
+        Region.around(*at),
+        statistics(measured.value[used], scale.inverse(fitted), len(a)),
+        fit.scatter,
+        fit.chi_squared,
+    )
+
+
+def _padded(rows: Array, used: Array) -> Array:
+    whole = np.zeros((len(used), rows.shape[1]))
+    whole[used] = rows
+    return whole

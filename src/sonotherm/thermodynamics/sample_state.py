@@ -1,0 +1,116 @@
+"""The model of a campaign's sample: which method, with which constants."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from sonotherm.campaign.exclusions import is_excluded
+from sonotherm.campaign.fluids import named_fluid
+from sonotherm.campaign.load import Campaign
+from sonotherm.core.arrays import Array
+from sonotherm.core.findings import Finding, note, warning
+from sonotherm.core.levels import isobars
+from sonotherm.core.quantities import MEASURANDS
+from sonotherm.surfaces.storage import is_fitted, read_surface
+from sonotherm.surfaces.surface import Surface
+from sonotherm.thermodynamics.acoustic_state import NEEDED, AcousticState, NotIntegrable
+from sonotherm.thermodynamics.evaluation import Evaluation
+from sonotherm.thermodynamics.fluid_state import FluidState
+from sonotherm.thermodynamics.nodes import TooManyNodes, grid_nodes
+from sonotherm.thermodynamics.properties.table import SAMPLE_CONSTANTS
+from sonotherm.thermodynamics.state import StateModel, SurfaceState
+from sonotherm.uncertainty.core import Uncertain
+
+
+class SampleState(NamedTuple):
+    evaluation: Evaluation
+    surfaces: dict[str, Surface]
+    pressures: Array  # of the grid
+    temperatures: Array
+    findings: list[Finding]
+
+
+def _nodes(campaign: Campaign, pressure: Array, temperature: Array) -> tuple[Array, Array]:
+    try:
+        return grid_nodes(campaign.settings.grid, pressure, temperature)
+    except TooManyNodes as reason:
+        raise campaign.document.fault("grid", str(reason), "Make it longer") from None
+
+
+def sample_state(campaign: Campaign, fits: Mapping[str, xr.Dataset]) -> SampleState | None:
+    """None if the campaign has measurements but no surface."""
+    settings, sources = campaign.settings, campaign.sources
+    constants = {
+        name: sources.constant(f"sample.{name}") for name in SAMPLE_CONSTANTS if getattr(settings.sample, name)
+    }
+    findings = sources.unstated(*(f"sample.{name}" for name in constants))
+    for name in settings.estimates.model_uncertainty:
+        constants[f"error of {name}"] = sources.relative_error(f"estimates.model_uncertainty.{name}")
+    fitted = {name: fit.isel(point=fit["used"].values != 0) for name, fit in fits.items() if is_fitted(fit)}
+    surfaces = {name: read_surface(fit) for name, fit in fitted.items()}
+
+    model: StateModel
+    if fitted:
+        # Ambient data often span more temperatures than the grid should.
+        leading = [fit for fit in fitted.values() if isobars(fit["pressure"].values).max()] or list(fitted.values())
+        nodes = _nodes(
+            campaign, *(np.concatenate([fit[x].values for fit in leading]) for x in ("pressure", "temperature"))
+        )
+        model, remarks = _measured_state(campaign, surfaces, nodes)
+    elif settings.reference_fluid and not fits:
+        fluid = named_fluid(campaign, "reference_fluid", settings.reference_fluid.name)
+        nodes = _nodes(campaign, np.empty(0), np.empty(0))
+        model = FluidState(fluid, {name: sources.relative_error(f"reference_fluid.{name}") for name in MEASURANDS})
+        constants.setdefault("molar_mass", Uncertain(np.array(fluid.molar_mass)))
+        remarks = [
+            note(f"Nothing here is measured: the state is that of {fluid.description}. Its derivatives count as exact.")
+        ]
+        remarks += sources.unstated(*(f"reference_fluid.{name}" for name in MEASURANDS))
+    else:
+        return None
+    evaluation = Evaluation(
+        model, constants, settings.estimates.variants, settings.grid.extrapolate, partial(is_excluded, settings)
+    )
+    return SampleState(evaluation, surfaces, *nodes, remarks + findings)
+
+
+def _measured_state(
+    campaign: Campaign, surfaces: dict[str, Surface], nodes: tuple[Array, Array]
+) -> tuple[StateModel, list[Finding]]:
+    wanted = campaign.settings.thermodynamics
+    if wanted.method == "surfaces" or (wanted.method is None and not set(NEEDED) <= surfaces.keys()):
+        return SurfaceState(surfaces), []
+    try:
+        model = AcousticState(
+            surfaces, wanted.degree, wanted.keep_measured, nodes[0] if campaign.settings.grid.extrapolate else None
+        )
+    except NotIntegrable as reason:
+        spans_pressure = "speed_of_sound" in surfaces and surfaces["speed_of_sound"].spans("pressure")
+        finding = warning if wanted.method or spans_pressure else note
+        return SurfaceState(surfaces, differentiate=not wanted.method), [
+            finding(f"The acoustic method is not used: {reason}.")
+        ]
+
+    mesh = model.mesh
+    kept = " and ".join(MEASURANDS[name].label for name in model.measured)
+    findings = [
+        note(
+            f"The acoustic method starts from the isobar at {mesh.start / 1e6:.4g} MPa, between {mesh.coldest:.2f} and "
+            f"{mesh.hottest:.2f} K, with degree {model.degree} in temperature."
+            + f" The grid keeps the measured {kept}; the integrated values stand beside them."
+            * bool(kept)
+        )
+    ]
+    if wanted.degree and model.change_exceeds_uncertainty:
+        change = f"by up to {100 * model.change_with_degree:.0f} %" if model.change_with_degree < 1 else "completely"
+        findings.append(
+            warning(
+                f"thermodynamics.degree is fixed at {model.degree}. The next degree would change the heat capacity "
+                f"{change}. The uncertainties of all that rests on the integration leave this out: they hold only "
+                "if the higher powers of T in the data are errors."
+            )
+        )
+    return model, findings
