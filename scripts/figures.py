@@ -8,8 +8,9 @@ from sonotherm.report.results import Results
 
 def main(job: Job) -> None:
     results = Results(job.campaign, job.results, job.coverage)
-    for path in tracked(job.outputs, "figures drawn"):
-        write_figure(results, path)
+    for path in tracked(job.listed_outputs, "figures drawn"):
+        write_figure(job.functions[path.stem], results, path)
+    job.write_list()
 
 
 if __name__ == "__main__":

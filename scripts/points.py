@@ -1,11 +1,12 @@
-"""Writes points/QUANTITY.nc."""
+"""Writes points/QUANTITY.nc, from every instrument that measures the quantity."""
 
 from sonotherm.project.job import Job, run
-from sonotherm.surfaces.points import measure_points
+from sonotherm.surfaces.points import gather_points
 
 
 def main(job: Job) -> None:
-    job.write(measure_points(job.campaign, job.outputs[0].stem, job.results, job.coverage))
+    parts = {section: measure(job.campaign) for section, measure in job.functions.items()}
+    job.write(gather_points(job.campaign, job.outputs[0].stem, parts, job.coverage))
 
 
 if __name__ == "__main__":

@@ -1,14 +1,17 @@
 """Writes report.pdf."""
 
 from sonotherm.project.job import Job, run
-from sonotherm.report.report import write_report
+from sonotherm.report.report import campaign_findings, write_report
 from sonotherm.report.results import Results
 
 
 def main(job: Job) -> None:
     results = Results(job.campaign, job.results, job.coverage)
-    write_report(results, [path for path in job.inputs if path.suffix == ".pdf"], job.outputs[0])
-    job.messages += [finding for finding in results.campaign_findings if finding.severity == "warning"]
+    chapters = [make(results) for make in job.functions.values()]
+    lists = [path.read_text(encoding="utf-8") for path in job.inputs if path.suffix == ".txt"]
+    figures = [job.results_folder / name for text in lists for name in text.splitlines()]
+    write_report(results, chapters, figures, job.outputs[0])
+    job.messages += [finding for finding in campaign_findings(results, chapters) if finding.severity == "warning"]
 
 
 if __name__ == "__main__":

@@ -18,9 +18,11 @@ import bursts
 from reference_data import REPOSITORY
 from sonotherm.formats.netcdf.results import findings_of
 from sonotherm.project.config import read_config
+from sonotherm.project.fingerprint import Fingerprints
 from sonotherm.project.job import Job
 from sonotherm.project.stamps import PlannedCampaign
 
+FINGERPRINTS = Fingerprints(Path(os.devnull))
 BIN = Path(sys.executable).parent
 
 
@@ -93,7 +95,7 @@ def digests(folder):
 def evaluate(folder, *, present=False, **config):
     """Runs a campaign's scripts in this process, which is much quicker than Snakemake."""
     campaign = PlannedCampaign(read_config(config, folder.parents[1]), folder.name)
-    campaign.update_stamps({})
+    campaign.update_stamps({}, FINGERPRINTS)
     for name, step in campaign.steps.items():
         if present or step.script not in ("figures", "tables", "report"):
             stamp = json.loads(campaign.stamp(name).read_text())

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from projects import write_campaign, write_csv
+from projects import evaluate, states, write_campaign, write_csv, write_tables
 
 
 def coolprop(key, fluid, p, t):
@@ -20,3 +20,19 @@ def write_piston_campaign(project, p, t, travel, ambient, piston, **sections):
     write_csv(folder / "piston.csv", "p [MPa],T [K],travel [mm]", p, t, travel)
     write_csv(folder / "ambient.csv", "T [K],density [kg/m3]", ambient, ambient.values())
     return folder
+
+
+TABLES = {"speed_of_sound": {"file": "c.csv", "u": "0.1 %"}, "density": {"file": "rho.csv", "u": "0.05 %"}}
+ULTRASOUND = {"records": "records.csv", "gates": [["3 us", "6 us"], ["12 us", "25 us"]]}
+CELL = {"path_length": {"value": "25 mm", "u": "0.1 %"}}
+P, T = states()
+
+
+def tabled(tmp_path, p=P, t=T, **sections):
+    folder = write_campaign(tmp_path, **{"tables": TABLES} | sections)
+    write_tables(folder, p, t)
+    return folder
+
+
+def density_points(folder):
+    return evaluate(folder)["points/density"]

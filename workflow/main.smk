@@ -7,22 +7,27 @@ report: "report/workflow.rst"
 
 
 include: "rules/common.smk"
-include: "rules/measurements.smk"
-include: "rules/fits.smk"
-include: "rules/presentation.smk"
-
-
-rule data:
-    """The NetCDF files."""
-    input:
-        [path for campaign in CAMPAIGNS.values() for path in campaign.data],
 
 
 rule reports:
     """The NetCDF files, figures, tables and reports."""
     input:
-        [path for campaign in CAMPAIGNS.values() for path in campaign.everything],
+        all_results(),
+        files_for_html_report(),
 
 
+rule data:
+    """The NetCDF files."""
+    input:
+        [result_path(name, file) for name, campaign in CAMPAIGNS.items() for file in campaign.data],
+
+
+include: "rules/validation.smk"
+include: "rules/sound.smk"
+include: "rules/calorimeter.smk"
+include: "rules/absorption.smk"
+include: "rules/surfaces.smk"
+include: "rules/thermodynamics.smk"
+include: "rules/report.smk"
 include: "rules/archive.smk"
 include: "rules/summary.smk"

@@ -15,7 +15,7 @@ from sonotherm.campaign.load import load_campaign, load_valid_part
 from sonotherm.campaign.schema import Settings
 from sonotherm.core.errors import InputError
 from sonotherm.project.config import read_config, read_config_file
-from sonotherm.project.plan import plan_steps
+from sonotherm.project.plan import plan_campaign
 from sonotherm.thermodynamics.nodes import TooManyNodes, grid_nodes
 from sonotherm.thermodynamics.settings import Grid
 
@@ -149,7 +149,7 @@ def load_and_plan(folder, content):
     with suppress(InputError):
         load_valid_part(folder)
     with suppress(InputError):
-        plan_steps(read_document(folder / "campaign.yaml"))
+        plan_campaign(read_document(folder / "campaign.yaml"))
 
 
 def slots(value):

@@ -26,10 +26,15 @@ def test_a_campaign_under_slurm(project, clean):
 def test_a_campaign_under_conda_from_an_installed_wheel(project, clean, installed_wheel, tmp_path):
     require((TOOLS / "make_test_conda.sh").exists(), "../shared/tools is absent")
     command("/bin/bash", TOOLS / "make_test_conda.sh", tmp_path / "conda")
+    # A package in the user's own site folder would come before the environment's.
+    own = tmp_path / "user/lib/python3.11/site-packages"
+    own.mkdir(parents=True)
+    (own / "pydantic.py").write_text("raise ImportError('this is the user\\'s own')")
     output = command(
         *(installed_wheel / "sonotherm", "run", project, "archive", "--sdm", "conda"),
         *("--conda-prefix", tmp_path / "envs"),
         PATH=f"{tmp_path}/conda/condabin:{os.environ['PATH']}",
+        PYTHONUSERBASE=str(tmp_path / "user"),
         PIP_COMPILE="false",  # quicker
     )
     assert "Activating conda environment" in output

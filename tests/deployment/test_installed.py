@@ -2,12 +2,12 @@ import zipfile
 
 from projects import command, digests, write_small_campaign
 from reference_data import REPOSITORY, require
-from sonotherm.project.layout import EXAMPLES
+from sonotherm.project.layout import example_names
 
 
 def test_the_wheel_starts_a_project_and_gives_the_clones_archive(installed_wheel, clean_run, tmp_path):
     command(installed_wheel / "sonotherm", "init", tmp_path / "full")
-    for name in EXAMPLES:
+    for name in example_names():
         assert digests(tmp_path / "full/raw" / name) == digests(REPOSITORY / "raw" / name)
     write_small_campaign(tmp_path / "full")
     options = "--profile", "workflow/profiles/workstation", "--config", "campaigns=c"

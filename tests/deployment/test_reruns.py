@@ -9,14 +9,16 @@ import pytest
 from projects import command, states, write_campaign, write_small_campaign, write_tables
 from reference_data import REPOSITORY
 
+SOFTWARE = "src", "scripts", "workflow", "envs"
 SHOWN = {"figures", "tables", "report"}
 SOUND = {"points_speed_of_sound", "fit_speed_of_sound", "properties"} | SHOWN
 TIMED = {"echoes_1", "time_of_flight"}
 
 
-def run(project, *arguments):
+def run(project, *arguments, home=None):
     """The steps of each campaign that ran, or would."""
-    output = command("snakemake", "--cores", "all", *arguments, cwd=project, PYTHONPATH=str(project / "src"))
+    library = str((home or project) / "src")
+    output = command("snakemake", "--cores", "all", *arguments, cwd=project, PYTHONPATH=library)
     ran = {}
     for campaign, step in re.findall(r"log: results/(\w+)/logs/(\w+)\.log", output):
         ran.setdefault(campaign, set()).add(step)
@@ -26,7 +28,7 @@ def run(project, *arguments):
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):
     project = tmp_path_factory.mktemp("reruns")
-    for name in ("src", "scripts", "workflow", "envs"):
+    for name in SOFTWARE:
         shutil.copytree(REPOSITORY / name, project / name)
     shutil.copy(REPOSITORY / "Snakefile", project)
     shutil.copytree(REPOSITORY / "raw/water_calibration", project / "raw/water")
@@ -35,6 +37,12 @@ def finished(tmp_path_factory):
     write_tables(write_campaign(project, "alone", tables={"speed_of_sound": "c.csv"}), *states())
     run(project)
     return project
+
+
+def test_moving_the_installation_reruns_nothing(finished, tmp_path):
+    for name in SOFTWARE:
+        shutil.copytree(finished / name, tmp_path / name)
+    assert run(finished, "--dry-run", home=tmp_path) == {}
 
 
 @pytest.mark.parametrize(
@@ -62,8 +70,26 @@ def finished(tmp_path_factory):
             "import numpy as np  # edited",
             {name: SOUND - {"points_speed_of_sound"} for name in ("a", "b", "alone")},
         ),
+        (
+            "src/sonotherm/thermodynamics/properties/formulas.py",
+            "return density * speed_of_sound",
+            "return speed_of_sound * density",
+            {"water": {"validate"} | SHOWN}
+            | {name: {"validate", "properties"} | SHOWN for name in ("a", "b", "alone")},
+        ),
+        ("src/sonotherm/instruments/piston/points.py", "import numpy as np", "import numpy as np  # edited", {}),
     ],
-    ids=["comment", "calibration", "setting", "pressures", "waveform", "figure style", "library"],
+    ids=[
+        "comment",
+        "calibration",
+        "setting",
+        "pressures",
+        "waveform",
+        "figure style",
+        "library",
+        "formula",
+        "unused instrument",
+    ],
 )
 def test_a_change_under_an_old_date_reruns_what_depends_on_it(finished, file, old, new, expected):
     path = finished / file

@@ -20,7 +20,7 @@ from sonotherm.formats.tables.conditions import read_conditions
 from sonotherm.formats.tables.records import read_record_list, record_files
 from sonotherm.formats.thermogram import read_dsc, read_thermogram
 from sonotherm.instruments.tables.points import table_points
-from sonotherm.project.plan import plan_steps
+from sonotherm.project.plan import plan_campaign
 
 TABLE = "p [MPa],T [°C],density [kg/m3]\n0.1,20,998.2\n10.5,25,1001.5\n"
 ROWS = [["p [MPa]", "T [°C]", "density [kg/m3]"], [0.1, 20, 998.2], [10.5, 25, 1001.5]]
@@ -141,7 +141,7 @@ def test_a_record_list_on_a_sheet_is_tracked_without_numpy(tmp_path):
     folder = write_campaign(tmp_path, ultrasound={"records": "r.xlsx#Day 2"})
     rows = [["File", "p/MPa", "T/K"], ['w\\"a", b.csv', 1, 300]]
     (folder / "r.xlsx").write_bytes(book(tmp_path, **{"Day 1": rows[:1], "Day 2": rows}))
-    steps = plan_steps(load_campaign(folder).document)
+    steps = plan_campaign(load_campaign(folder).document).steps
     assert steps["echoes_1"].files == [str(folder / 'w/"a", b.csv')]
     assert steps["time_of_flight"].files == [str(folder / "r.xlsx")]
     assert read_conditions(read_record_list(folder / "r.xlsx#Day 2")).pressure == [1e6]
@@ -189,7 +189,7 @@ def test_molar_heat_capacity_takes_the_uncertainty_of_the_molar_mass(tmp_path, h
     values = read(tmp_path, content, "heat_capacity", sample).values
     assert (values.value[0], values.u[0]) == approx((2000, 10), rel=1e-4)  # 0.4 % and 0.3 % make 0.5 %
     document = load_campaign(tmp_path / "raw/c").document
-    assert "sample.molar_mass" in plan_steps(document)["points_heat_capacity"].settings
+    assert "sample.molar_mass" in plan_campaign(document).steps["points_heat_capacity"].settings
     with pytest.raises(InputError, match=r"Add sample\.molar_mass"):
         read(tmp_path, content, "heat_capacity")
 

@@ -14,7 +14,7 @@ from sonotherm.formats.thermoml.document import describe_thermoml
 from sonotherm.instruments.tables.points import table_points
 from sonotherm.report.results import Results
 from sonotherm.report.thermoml import write_thermoml
-from sonotherm.surfaces.points import measure_points
+from sonotherm.surfaces.points import gather_points
 from sonotherm.uncertainty.coverage import Coverage
 
 AT_2_MPA = (
@@ -166,7 +166,9 @@ def exported(project, coverage, **sections):
     values[1] = np.nan
     write_csv(folder / "rho.csv", "p [MPa],T [K],rho [kg/m3],exclude", p, t, values, exclude)
     campaign = load_campaign(folder)
-    datasets = {"points/density": measure_points(campaign, "density", {}, coverage)}
+    datasets = {
+        "points/density": gather_points(campaign, "density", {"tables": table_points(campaign, "density")}, coverage)
+    }
     write_thermoml(Results(campaign, datasets, coverage), project / "exported.xml")
     return (project / "exported.xml").read_text(encoding="utf-8")
 

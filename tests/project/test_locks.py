@@ -6,10 +6,11 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 from reference_data import REPOSITORY
-from sonotherm.project.layout import ENVIRONMENTS
 
 PROJECT = tomllib.loads((REPOSITORY / "pyproject.toml").read_text())["project"]
 ENVS = REPOSITORY / "envs"
+RULES = "".join(path.read_text() for path in (REPOSITORY / "workflow/rules").glob("*.smk"))
+ENVIRONMENTS = {script: name for name, script in re.findall(r'envs/(\w+)\.yaml".*?run_script\("(\w+)', RULES, re.S)}
 
 
 def locked(path):

@@ -2,18 +2,19 @@ rule archive:
     """One zip file with the raw data, the software and the results."""
     input:
         stamp=archive_stamp,
-        results=rules.reports.input,
+        results=all_results(),
     output:
-        PROJECT.archive,
+        archive=PROJECT.results_in_rules / "archive.zip",
     log:
-        PROJECT.archive_log,
+        PROJECT.results_in_rules / ".state/archive.log",
     message:
         MESSAGE and "archive"
     conda:
-        env("archive")
+        "../../envs/archive.yaml"
     resources:
-        **requests(mem_mb=1000, minutes=30),
+        mem_mb=growing(1000),
+        runtime=growing(30),
     params:
-        script=script("archive"),
+        script=run_script("archive.py"),
     shell:
-        PYTHON + " {params.script:q} --stamp {input.stamp:q} --log {log:q} --outputs {output:q}"
+        "{params.script} --stamp {input.stamp:q} --outputs {output:q} --log {log:q}"

@@ -1,103 +1,132 @@
+# What all rules share. A rule's `stamp` is a small file with its settings and the checksums of its raw
+# files and code: see docs/architecture.md.
+import os
 import re
+import shlex
 import sys
+from fnmatch import fnmatch
 
 from snakemake.settings.types import DeploymentMethod
 
-from sonotherm.project.layout import ENVIRONMENTS, HOME
-from sonotherm.project.plan import VALIDATED
-from sonotherm.project.project import Project, interpreter
 from sonotherm.core.quantities import MEASURANDS
+from sonotherm.project.layout import HOME, SCRIPTS
+from sonotherm.project.project import Project, interpreter
 
-PROJECT = Project(config)
+PROJECT = Project(config, prefixed=workflow.modifier.path_modifier.replace_prefix)
 CAMPAIGNS = PROJECT.campaigns
-RESULTS = PROJECT.config.results / "{campaign}"
-PYTHON = interpreter(DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method)
-PYTHON = PYTHON.replace("{", "{{").replace("}", "}}")
-COMMAND = PYTHON + (
-    " {params.script:q} --campaign {params.campaign:q} --stamp {input.stamp:q} --log {log:q}"
-    " --threads {threads} --inputs {input.results:q} --outputs {output:q}"
-)
+RESULTS = PROJECT.results_in_rules / "{campaign}"
+# For the constraints of single rules. Global ones would also bind the rules that users add.
+ANY_CAMPAIGN = "|".join(map(re.escape, CAMPAIGNS))
+ANY_QUANTITY = "|".join(MEASURANDS)
 IS_DRY_RUN = workflow.output_settings.dryrun
 # On a cluster, the short steps of a campaign share a job. A dry run would show that group for a local run too.
 GROUP = None if IS_DRY_RUN else "{campaign}"
 # One line for each job, in place of the list of its files. A dry run keeps that list.
 MESSAGE = None if IS_DRY_RUN else "{rule} for {wildcards.campaign}"
-RECORDS_WORTH_THREADS, MOST_THREADS = 1000, 4
-# The caption for each kind of file in `snakemake --report`; the first match counts.
-CAPTIONS = {
-    "report": "^report",
-    "table": r"\.csv$",
-    "records": "s/(waveform|correlation|records|thermograms|delay_curves).pdf",
-    "residuals": "_residuals.pdf",
-    "points": "(_isotherms|_isobars|/calibration|/absorption|/dispersion).pdf",
-    "comparison": r"(comparison_\d+|discrepancy|estimators).pdf",
-    "budget": "budget.pdf",
-    "property": r"\.pdf$",
-}
-
-if workflow.is_main_process:
-    PROJECT.update_stamps()
 
 
-wildcard_constraints:
-    campaign="|".join(map(re.escape, CAMPAIGNS)),
-    chunk=r"\d+",
-    quantity="|".join(MEASURANDS),
+def write_stamps():
+    """When the first job is planned, so that listing or linting the rules writes nothing."""
+    if workflow.is_main_process and not PROJECT.has_stamps:
+        PROJECT.update_stamps()
+        workflow.iocache.clear()  # Snakemake may have listed the folders already
 
 
-def script(name):
-    path = str(HOME / "scripts" / f"{name}.py")
-    return lambda wildcards: path
+def planned_step(wildcards, name):
+    campaign, name = CAMPAIGNS[wildcards.campaign], name.format(**wildcards)
+    if name not in campaign.steps:
+        sys.exit(f"error: {campaign.raw}: the campaign has no data for {name}. Add the section that gives it.")
+    return campaign.steps[name]
 
 
-def env(script_name):
-    return HOME / "envs" / f"{ENVIRONMENTS[script_name]}.yaml"
+def result_path(campaign, name):
+    return os.path.normpath(PROJECT.results_in_rules / campaign / name)
 
 
-def requests(mem_mb, minutes):
-    """A retry gets more of both."""
-    return {
-        "mem_mb": lambda wildcards, attempt: mem_mb * attempt,
-        "runtime": lambda wildcards, attempt: minutes * attempt,
-    }
+def stamp(step):
+    def path(wildcards):
+        planned_step(wildcards, step)
+        write_stamps()
+        return result_path(wildcards.campaign, f".state/{step.format(**wildcards)}.json")
+
+    return path
 
 
-def captioned(name):
-    kind = next((kind for kind, pattern in CAPTIONS.items() if re.search(pattern, name)), None)
-    if kind is None:
-        return RESULTS / name
-    caption = str(HOME / "workflow" / "report" / f"{kind}.rst")
-    return report(str(RESULTS / name), caption, category="{campaign}", subcategory=kind, labels={"file": name})
+def all_results():
+    return [result_path(name, file) for name, campaign in CAMPAIGNS.items() for file in campaign.everything]
 
 
-def inputs_of(step_pattern):
-    """A step's stamp and the results that it reads.
+def archive_stamp(wildcards):
+    write_stamps()
+    if workflow.is_main_process:
+        PROJECT.update_archive_stamp(is_wanted=True)
+    return PROJECT.results_in_rules / ".state/archive.json"
+
+
+def if_planned(step, *patterns):
+    """Those of these results that the campaign's plan has this step read.
 
     No step may wait for the validation through ancient(): whenever that ran, Snakemake would not look at
     the step's other inputs, and would leave its results stale.
     """
 
-    def inputs(wildcards):
-        campaign, step = CAMPAIGNS[wildcards.campaign], step_pattern.format(**wildcards)
-        if step not in campaign.steps:
-            sys.exit(f"error: {campaign.raw}: the campaign has no data for {step}. Add the section that gives it.")
-        return {"stamp": campaign.stamp(step), "results": campaign.paths(campaign.steps[step].inputs)}
+    def paths(wildcards):
+        inputs = planned_step(wildcards, step).inputs
+        return [result_path(wildcards.campaign, name) for name in inputs if any(fnmatch(name, p) for p in patterns)]
 
-    return inputs
+    return paths
 
 
-def archive_stamp(wildcards):
-    if workflow.is_main_process:
-        PROJECT.update_archive_stamp(is_wanted=True)
-    return PROJECT.archive_stamp
+def run_script(name):
+    """The words that start a file of scripts/, for the job's campaign and with its threads."""
+
+    # Snakemake does not track a parameter that depends on `threads`, so moving the installation reruns nothing.
+    def words(wildcards, threads):
+        in_conda = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
+        campaign = ["--campaign", str(CAMPAIGNS[wildcards.campaign].raw)] if wildcards else []
+        return f"{interpreter(in_conda)} {shlex.join([str(SCRIPTS / name), *campaign, '--threads', str(threads)])}"
+
+    return words
 
 
-def raw_folder(wildcards):
-    return str(CAMPAIGNS[wildcards.campaign].raw)
+def growing(amount):
+    """A retry asks for more."""
+    return lambda wildcards, attempt: amount * attempt
 
 
-def spare_cores(wildcards):
+def timing_threads(wildcards):
     """Chunks run side by side, so threads pay only for a long list that has fewer chunks than there are cores."""
+    records_worth_threads, most_threads = 1000, 4
     chunks = [step for step in CAMPAIGNS[wildcards.campaign].steps.values() if step.script == "echoes"]
-    is_long = len(chunks[0].part["rows"]) >= RECORDS_WORTH_THREADS if chunks else False
-    return min(MOST_THREADS, max(1, (workflow.cores or 1) // len(chunks))) if is_long else 1
+    if not chunks or len(chunks[0].part["rows"]) < records_worth_threads:
+        return 1
+    return min(most_threads, max(1, (workflow.cores or 1) // len(chunks)))
+
+
+def captioned(path, kind, campaign="{campaign}"):
+    """Marks a file for `snakemake --report`, with the caption in workflow/report/."""
+    caption = str(HOME / "workflow" / "report" / f"{kind}.rst")
+    return report(str(path), caption, category=campaign, subcategory=kind, labels={"file": os.path.basename(path)})
+
+
+def any_listed_file():
+    names = {name for campaign in CAMPAIGNS.values() for step in campaign.steps.values() for name in step.listed_outputs}
+    return "|".join(map(re.escape, sorted(names))) or "(?!)"
+
+
+def list_of_file(wildcards):
+    step = planned_step(wildcards, "figures" if wildcards.file.startswith("figures/") else "tables")
+    if wildcards.file not in step.listed_outputs:
+        sys.exit(f"error: {CAMPAIGNS[wildcards.campaign].raw}: the campaign has no data for {wildcards.file}.")
+    return result_path(wildcards.campaign, step.outputs[0])
+
+
+def files_for_html_report():
+    """The figures and tables, but only for `snakemake --report`: as inputs, they cost a job each."""
+    if not any(word.startswith("--report") for word in sys.argv):
+        return []
+    return [
+        captioned(result_path(name, file), kind, name)
+        for name, campaign in CAMPAIGNS.items()
+        for file, kind in campaign.captions.items()
+    ]

@@ -1,7 +1,7 @@
 """A campaign file as written, with its included sections and the line of every key."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -10,7 +10,7 @@ from typing import Any
 
 import yaml
 
-from sonotherm.core.errors import InputError
+from sonotherm.core.errors import InputError, UndeclaredInput
 from sonotherm.formats.tables.records import relative_path
 from sonotherm.formats.text import read_bytes, read_lines
 
@@ -33,6 +33,7 @@ class Document:
     places: dict[Key, tuple[Path, int]] = field(default_factory=dict)
     holders: dict[str, Path] = field(default_factory=dict)  # the file of each included section
     bytes_read: int = 0
+    file_keys: Collection[str] | None = None  # in a job, the only keys whose files it may read
 
     def get(self, key: str) -> Any:
         """The value under a dotted key, or None."""
@@ -42,8 +43,24 @@ class Document:
             value = entries.get(part) if isinstance(entries, dict) else None
         return value
 
+    def excerpt(self, keys: Sequence[str]) -> dict[str, Any]:
+        """All that a reader of these dotted keys can learn: their values, and which sections around them exist."""
+        around = {key[:end] for key in keys for end, sign in enumerate(key) if sign == "."}
+        sections = {key: value for key in around if (value := self.get(key)) is not None}
+        return {
+            "settings": {key: value for key in keys if (value := self.get(key)) is not None},
+            # A bare value in place of a section may stand for one of the keys.
+            "sections": {key: {} if isinstance(value, dict) else value for key, value in sections.items()},
+        }
+
     def file(self, key: str) -> Path:
-        """The file that a key or its `file` names, relative to the file that holds the key."""
+        """The file that a key or its `file` names, to be read."""
+        if self.file_keys is not None and key not in self.file_keys and f"{key}.file" not in self.file_keys:
+            raise UndeclaredInput(f"the file of '{key}'")
+        return self.location(key)
+
+    def location(self, key: str) -> Path:
+        """Where that file is: relative to the file that holds the key."""
         name = self.get(f"{key}.file") or self.get(key)
         return relative_path(self.holders.get(key.split(".")[0], self.path), str(name))
 

@@ -5,8 +5,8 @@ from itertools import compress
 
 import numpy as np
 
+from sonotherm.campaign.common_settings import CommonSettings
 from sonotherm.campaign.ranges import Exclusion, Span
-from sonotherm.campaign.schema import Settings
 from sonotherm.core.arrays import Array
 from sonotherm.core.findings import Finding, counted, first_few, note, warning
 
@@ -16,18 +16,18 @@ RELATIVE_PRESSURE_MARGIN = 0.005
 LEAST_PRESSURE_MARGIN = 2e4  # Pa
 
 
-def exclusions_of(settings: Settings, quantity: str) -> list[tuple[int, Exclusion]]:
+def exclusions_of(settings: CommonSettings, quantity: str) -> list[tuple[int, Exclusion]]:
     """With their numbers in the list, counted from 1."""
     return [(n, entry) for n, entry in enumerate(settings.exclude, 1) if entry.quantity in (None, quantity)]
 
 
-def is_excluded(settings: Settings, quantity: str, pressure: Array, temperature: Array) -> Array:
+def is_excluded(settings: CommonSettings, quantity: str, pressure: Array, temperature: Array) -> Array:
     ranges = [covers(exclusion, pressure, temperature) for _, exclusion in exclusions_of(settings, quantity)]
     return np.logical_or.reduce([np.zeros(pressure.shape, dtype=bool), *ranges])
 
 
 def excluded_ranges(
-    settings: Settings, quantity: str, noun: str, pressure: Array, temperature: Array, names: Sequence[str]
+    settings: CommonSettings, quantity: str, noun: str, pressure: Array, temperature: Array, names: Sequence[str]
 ) -> tuple[Array, list[Finding]]:
     """What the ranges leave out, and a finding for each range. `noun` says what one of `names` is."""
     excluded, findings = np.zeros(pressure.shape, dtype=bool), []

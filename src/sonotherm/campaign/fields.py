@@ -1,5 +1,6 @@
 """The building blocks of the schema: quantities with units, and statements of uncertainty."""
 
+from collections.abc import Mapping
 from functools import partial
 from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
@@ -36,6 +37,14 @@ class Section(BaseModel):
 
     # The key that a bare value in place of the mapping stands for.
     shorthand: ClassVar[str | None] = None
+    # For a top-level section: what budgets call its uncertainties, by key, or else from the key's last part.
+    source_names: ClassVar[Mapping[str, str]] = {}
+    source_pattern: ClassVar[str] = "{}"
+    # Its uncertainties that act although nothing is stated about the measurement itself.
+    incidental: ClassVar[tuple[str, ...]] = ()
+
+    def check_against(self, settings: Any) -> None:
+        """For a top-level section: raises ValueError("cause. Remedy.") if it does not fit the other sections."""
 
     @model_validator(mode="before")
     @classmethod

@@ -1,33 +1,65 @@
 """Loading and validating a campaign."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from pydantic import ValidationError
 
+from sonotherm.campaign.common_settings import CommonSettings
 from sonotherm.campaign.document import CAMPAIGN_FILE, Document, read_document
+from sonotherm.campaign.fields import Section
 from sonotherm.campaign.introspection import keys_at
+from sonotherm.campaign.restriction import DeclaredSettings
 from sonotherm.campaign.schema import Settings
 from sonotherm.campaign.sources import Sources
 from sonotherm.core.errors import InputError, InputErrors, suggest
-from sonotherm.thermodynamics.settings import Axis
 
-DEPENDENT = ("calibration", "absorption", "reference_fluid")  # sections that need others
-MOST_NODES = 50_000  # of the grid
 MOST_FAULTS = 100  # listed at once
 
 
 @dataclass(frozen=True)
 class Campaign:
     document: Document  # as written
-    settings: Settings  # validated, in SI
+    settings: CommonSettings  # validated, in SI, with the sections of all instruments
     sources: Sources
+
+    def restricted(self, keys: Collection[str], file_keys: Collection[str]) -> "Campaign":
+        """For a job: any other setting or raw file raises UndeclaredInput."""
+        settings = cast(CommonSettings, DeclaredSettings(self.settings, keys))
+        return Campaign(replace(self.document, file_keys=file_keys), settings, self.sources.restricted(keys))
 
 
 def load_campaign(path: Path | str) -> Campaign:
-    """Loads a campaign folder or its campaign.yaml. Raises InputError with every fault of the file."""
+    """Read and validate a campaign file.
+
+    Parameters
+    ----------
+    path : Path or str
+        A campaign's folder, or its campaign.yaml.
+
+    Returns
+    -------
+    Campaign
+        Its `settings` hold every key in SI, and its `sources` attach the stated uncertainties to values.
+
+    Raises
+    ------
+    InputError
+        With every fault of the file.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     text = "{sample: {name: Oil}, cell: {path_length: {value: 25 mm, u: 0.1 %}}}"
+    ...     _ = pathlib.Path(folder, "campaign.yaml").write_text(text)
+    ...     path = load_campaign(folder).sources.constant("cell.path_length")
+    >>> print(f"{path.value:.3f} m, u = {path.u:.1e} m")
+    0.025 m, u = 2.5e-05 m
+    """
     path = Path(path)
     return validate_document(read_document(path / CAMPAIGN_FILE if path.is_dir() else path))
 
@@ -37,17 +69,26 @@ def validate_document(document: Document) -> Campaign:
         settings = Settings.model_validate(document.data)
     except ValidationError as error:
         raise InputErrors(_faults(document, error.errors()[:MOST_FAULTS])) from None
-    if (nodes := _least_nodes(settings.grid.p) * _least_nodes(settings.grid.T)) > MOST_NODES:
-        cause = f"the grid has at least {nodes} nodes, over the limit of {MOST_NODES}"
-        raise document.fault("grid", cause, "Use longer steps or fewer points")
+    if conflicts := _conflicts(settings):
+        raise InputErrors([document.fault(key, *_cause_and_remedy(error)) for key, error in conflicts.items()])
     return Campaign(document, settings, Sources(document, settings))
 
 
-def _least_nodes(axis: Axis) -> int:
-    """As far as it is known before the data are read."""
-    if axis.step and axis.start is not None and axis.stop is not None:
-        return int((axis.stop - axis.start) / axis.step)
-    return len(set(axis.values or ())) or axis.points or 1
+def _conflicts(settings: CommonSettings) -> dict[str, ValueError]:
+    """The sections that do not fit the others."""
+    conflicts = {}
+    for key, section in settings:
+        try:
+            if isinstance(section, Section):
+                section.check_against(settings)
+        except ValueError as error:
+            conflicts[key] = error
+    return conflicts
+
+
+def _cause_and_remedy(error: Exception) -> tuple[str, str]:
+    cause, _, remedy = str(error).rstrip(".").partition(". ")
+    return cause, remedy
 
 
 def _faults(document: Document, errors: list[Any]) -> list[InputError]:
@@ -77,8 +118,7 @@ def _explain(error: Any) -> tuple[str, str]:
     if given is None:
         return "the key has no value", "Fill it in, or remove it"
     if kind == "value_error":
-        cause, _, remedy = str(error["ctx"]["error"]).rstrip(".").partition(". ")
-        return cause, remedy
+        return _cause_and_remedy(error["ctx"]["error"])
     if kind in ("float_parsing", "int_parsing") and re.fullmatch(r"[-+]?\d+,\d+", given):
         return f"'{given}' has a decimal comma", "Use a decimal point"
     if kind == "literal_error":
@@ -98,15 +138,15 @@ def load_valid_part(folder: Path) -> Campaign:
     document.data |= {"sample": (sample if isinstance(sample, dict) else {}) | {"name": "any"}, "correlations": []}
     while True:
         try:
-            Settings.model_validate(document.data)
+            conflicts = _conflicts(Settings.model_validate(document.data))
         except ValidationError as error:
             if error.error_count() > MOST_FAULTS:  # each takes a round of its own
                 raise InputErrors(_faults(document, error.errors()[:MOST_FAULTS])) from None
-            _discard(
-                document.data, error.errors()[0]["loc"] or (next(key for key in DEPENDENT if key in document.data),)
-            )
-        else:
+            _discard(document.data, error.errors()[0]["loc"])
+            continue
+        if not conflicts:
             return validate_document(document)
+        del document.data[next(iter(conflicts))]
 
 
 def _discard(mapping: dict[Any, Any], location: tuple[Any, ...]) -> None:

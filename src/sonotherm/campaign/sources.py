@@ -1,59 +1,41 @@
 """The statements of uncertainty in a campaign, as named sources."""
 
 import math
+from collections.abc import Collection
+from copy import copy
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sonotherm.campaign.common_settings import CommonSettings
 from sonotherm.campaign.document import Document
 from sonotherm.campaign.fields import Amount, Section, Stated, Uncertainty
-from sonotherm.campaign.schema import Settings
+from sonotherm.campaign.restriction import is_within
 from sonotherm.core.arrays import Array
-from sonotherm.core.errors import suggest
+from sonotherm.core.errors import UndeclaredInput, suggest
 from sonotherm.core.findings import Finding, note
 from sonotherm.uncertainty.core import Distribution, Source, Uncertain
 from sonotherm.uncertainty.inputs import HALF_WIDTH_IN_U, covariance_columns
-
-# Where the key's last part does not say enough.
-_NAMES = {
-    "sensors.pressure": "pressure sensor",
-    "sensors.temperature": "thermometer",
-    "cell.thermal_expansion": "path expansion",
-    "cell.linear_compressibility": "path compression",
-    "piston.travel": "piston travel",
-    "piston.volume": "compressed volume",
-    "piston.cylinder.youngs_modulus": "Young's modulus",
-    "piston.cylinder.poisson_ratio": "Poisson's ratio",
-    "calorimetry.reference.heat_capacity": "heat capacity of the reference",
-    "calorimetry.reference.density": "density of the reference",
-    "piston.mass": "mass in the piston cell",
-    "cell.diffraction.model": "diffraction",
-    "absorption.diffraction.model": "diffraction",
-    "absorption.diffraction.transducer_radius": "radius of the sweep's transducer",
-    "calibration.speed_of_sound": "IAPWS-95",
-    "calibration.per_100_MPa": "IAPWS-95 under pressure",
-    "sample.bridgman_delta": "Bridgman factor",
-}
-# These act without any statement about the measurement itself. The diffraction model has a default.
-_INCIDENTAL = "sensors.pressure", "sensors.temperature", "cell.diffraction.model"
-
-
-def source_name(key: str) -> str:
-    words = key.rpartition(".")[2].replace("_", " ")
-    patterns = {"tables": "{} table", "estimates": "relation for {}", "reference_fluid": "reference {}"}
-    return _NAMES.get(key, patterns.get(key.partition(".")[0], "{}").format(words))
 
 
 class Sources:
     """Attaches to values the uncertainty that the campaign states for them under a dotted key."""
 
-    def __init__(self, document: Document, settings: Settings) -> None:
-        self._statements = dict(_statements(settings))
+    def __init__(self, document: Document, settings: CommonSettings) -> None:
+        self._settings, self._statements = settings, dict(_statements(settings))
+        self._declared: Collection[str] | None = None
         self._correlated = self._correlate(document, settings)
+
+    def restricted(self, keys: Collection[str]) -> "Sources":
+        """For a job: a statement outside these keys raises UndeclaredInput."""
+        sources = copy(self)
+        sources._declared = keys
+        sources._statements = {key: found for key, found in self._statements.items() if is_within(key, keys)}
+        return sources
 
     def readings(self, key: str, values: ArrayLike, *, of: ArrayLike | None = None) -> Uncertain:
         """`of` is what a percentage refers to, if not the values themselves."""
-        estimates, statement = np.asarray(values, dtype=float), self._statements[key]
+        estimates, statement = np.asarray(values, dtype=float), self._statement(key) or self._statements[key]
         base = estimates if of is None else np.asarray(of)
         shared, pointwise = {}, {}
         if (common := statement.common) and common.size:
@@ -62,12 +44,12 @@ class Sources:
             shared[source] = np.multiply.outer(loadings, _absolute(common, base) / divisor)
         if statement.u_random and statement.u_random.size:
             dof = statement.dof if statement.dof and not common else math.inf
-            pointwise[Source(f"{source_name(key)}, random", dof)] = _absolute(statement.u_random, base)
+            pointwise[Source(f"{self._name(key)}, random", dof)] = _absolute(statement.u_random, base)
         return Uncertain(estimates, shared, pointwise)
 
     def constant(self, key: str, shape: tuple[int, ...] = ()) -> Uncertain:
         """A stated value, repeated to `shape`; exactly zero if the key is absent."""
-        statement = self._statements.get(key)
+        statement = self._statement(key)
         if not isinstance(statement, Stated):
             return Uncertain(np.zeros(shape))
         return self.readings(key, np.full(shape, statement.value))
@@ -77,13 +59,13 @@ class Sources:
 
     def unstated(self, *keys: str) -> list[Finding]:
         """A note for those of these inputs that are present but have no uncertainty."""
-        exact = [key for key in keys if key in self._statements and not self._statements[key].is_stated]
+        exact = [key for key in keys if (statement := self._statement(key)) and not statement.is_stated]
         return [note(f"No uncertainty is stated for {', '.join(exact)}: it counts as zero.")] if exact else []
 
     def has_systematic(self, values: Uncertain) -> bool:
         """Whether a common error of the measurement itself, not just of its p and T, acts on the values."""
         common = {key: self._common(key)[0] for key, statement in self._statements.items() if statement.common}
-        incidental = set(common.values()) - {source for key, source in common.items() if key not in _INCIDENTAL}
+        incidental = set(common.values()) - {source for key, source in common.items() if not self._is_incidental(key)}
         # Random errors become shared on their way through a spline or a fit, and keep their name.
         return any(
             source.evaluation == "B" and "random" not in source.name and np.nan_to_num(columns).any()
@@ -93,9 +75,26 @@ class Sources:
 
     def _common(self, key: str) -> tuple[Source, Array]:
         """A key's common source, and the key's share of each of its columns."""
-        return self._correlated.get(key, (_common_source(key, self._statements[key]), np.ones(1)))
+        statement = self._statements[key]
+        source = Source(self._name(key), statement.dof or math.inf, _distribution(statement))
+        return self._correlated.get(key, (source, np.ones(1)))
 
-    def _correlate(self, document: Document, settings: Settings) -> dict[str, tuple[Source, Array]]:
+    def _statement(self, key: str) -> Uncertainty | None:
+        if self._declared is not None and not is_within(key, self._declared):
+            raise UndeclaredInput(f"the setting '{key}'")
+        return self._statements.get(key)
+
+    def _name(self, key: str) -> str:
+        top, _, inner = key.partition(".")
+        section: Section = getattr(self._settings, top)
+        words = key.rpartition(".")[2].replace("_", " ")
+        return section.source_names.get(inner, section.source_pattern.format(words))
+
+    def _is_incidental(self, key: str) -> bool:
+        top, _, inner = key.partition(".")
+        return inner in getattr(self._settings, top).incidental
+
+    def _correlate(self, document: Document, settings: CommonSettings) -> dict[str, tuple[Source, Array]]:
         """Each group of correlated inputs becomes one source, with a column for each member."""
         candidates = [key for key, statement in self._statements.items() if statement.common]
         groups: list[set[str]] = []
@@ -118,7 +117,7 @@ class Sources:
                 cause = f"the coefficients among {', '.join(keys)} contradict one another"
                 raise document.fault("correlations", cause, "Take them from one covariance matrix") from None
             dof = min(self._statements[key].dof or math.inf for key in keys)
-            source = Source(" and ".join(map(source_name, keys)) + ", correlated", dof)
+            source = Source(" and ".join(map(self._name, keys)) + ", correlated", dof)
             correlated.update({key: (source, columns[:, i]) for i, key in enumerate(keys)})
         return correlated
 
@@ -132,10 +131,6 @@ def _statements(section: object, prefix: str = "") -> list[tuple[str, Uncertaint
 
 def _distribution(statement: Uncertainty) -> Distribution:
     return statement.distribution or ("rectangular" if statement.half_width else "normal")
-
-
-def _common_source(key: str, statement: Uncertainty) -> Source:
-    return Source(source_name(key), statement.dof or math.inf, _distribution(statement))
 
 
 def _absolute(amount: Amount, values: Array) -> Array:

@@ -80,3 +80,10 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     if not nearest:
         return "Remove it"
     return f"Did you mean '{by_lower[nearest[0]]}'? Valid here: {', '.join(valid)}"
+
+
+class UndeclaredInput(LookupError):
+    """A job reached for something that is not in its stamp. Its result would not follow a change of it."""
+
+    def __init__(self, what: str) -> None:
+        super().__init__(f"the step reads {what}, which its registration does not declare")

@@ -1,7 +1,9 @@
 """What an instrument gives: the points of one quantity."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from enum import IntFlag
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +12,12 @@ from sonotherm.core.findings import Finding, first_few
 from sonotherm.uncertainty.core import Source, Uncertain, concatenate
 
 WAVEFORM_NOISE = Source("waveform noise", evaluation="A")
+
+
+class PointQuality(IntFlag):
+    """For an instrument without flags of its own."""
+
+    DISTRUSTED = 1
 
 
 @dataclass(frozen=True)
@@ -21,12 +29,24 @@ class Points:
     excluded: Array
     quality: Array  # the flags of the record; 0 is good
     findings: list[Finding] = field(default_factory=list)
+    method: str = ""  # as a ThermoML file names it
+    flags: type[IntFlag] = PointQuality  # what the bits of `quality` mean
+    # Stored beside the values, each with its NetCDF attributes.
+    readings: Mapping[str, tuple[Array, Mapping[str, Any]]] = field(default_factory=dict)
 
     def named(self, which: Array) -> str:
         return first_few([self.origin[i] for i in np.flatnonzero(which)])
 
 
 def join(parts: Sequence[Points]) -> Points:
+    (flags,) = {part.flags for part in parts} - {PointQuality} or {PointQuality}  # two sets of bits would be confused
+    described = {name: meaning for part in parts for name, (_, meaning) in part.readings.items()}
+
+    def joined(name: str) -> Array:
+        return np.concatenate(
+            [part.readings[name][0] if name in part.readings else np.full(len(part.origin), np.nan) for part in parts]
+        )
+
     return Points(
         concatenate([part.pressure for part in parts]),
         concatenate([part.temperature for part in parts]),
@@ -35,4 +55,7 @@ def join(parts: Sequence[Points]) -> Points:
         np.concatenate([part.excluded for part in parts]),
         np.concatenate([part.quality for part in parts]),
         [finding for part in parts for finding in part.findings],
+        "; ".join(dict.fromkeys(part.method for part in parts if part.method)),
+        flags,
+        {name: (joined(name), meaning) for name, meaning in described.items()},
     )

@@ -1,7 +1,7 @@
 """config.yaml, checked without pydantic, which is slow to import."""
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,10 +11,10 @@ import yaml
 from sonotherm.campaign.document import CAMPAIGN_FILE, Document, read_yaml
 from sonotherm.core.errors import InputError, suggest
 from sonotherm.project.deposit import read_deposit
-from sonotherm.project.plan import RECORDS_PER_JOB
+from sonotherm.project.steps import RECORDS_PER_JOB
 
 CONFIG_FILE = "config.yaml"
-KEYS = ("raw", "results", "campaigns", "coverage_factor", "coverage_probability", "records_per_job", "archive")
+KEYS = ("raw", "results", "campaigns", "coverage_factor", "coverage_probability", "records_per_job", "archive", "user")
 BRACES = "Snakemake would take the braces in this name for a wildcard"
 
 
@@ -57,20 +57,26 @@ def check_config_file(path: Path) -> None:
         sys.exit(f"error: {error}")
 
 
-def read_config(given: Mapping[str, Any], folder: Path = Path()) -> Config:
+def read_config(given: Mapping[str, Any], folder: Path = Path(), prefixed: Callable[[str], str] = str) -> Config:
+    """Anything under `user` is the user's own. With a prefix, `raw` may lie under it or beside it."""
+
     def fault(key: str, cause: str, remedy: str) -> InputError:
         return InputError(folder / CONFIG_FILE, key, cause, remedy)
 
     values = {key: value for key, value in given.items() if value is not None}
     for key, value in values.items():
         if key not in KEYS:
-            raise fault(key, f"'{key}' is not a known key", suggest(str(key), KEYS))
+            raise fault(
+                key, f"'{key}' is not a known key", suggest(str(key), KEYS) + ". Keys of your own go under user"
+            )
         entries = value if key == "campaigns" and isinstance(value, list) else [value]
-        if key != "archive" and any(isinstance(entry, list | Mapping) for entry in entries):
+        if key not in ("archive", "user") and any(isinstance(entry, list | Mapping) for entry in entries):
             raise fault(key, "the value is a list or a mapping", "Give one value, in quotes if it holds brackets")
     if _has_braces(str(values.get("results", ""))):
         raise fault("results", BRACES, "Choose a name without them")
-    raw, results = (folder / str(values.get(key, key)) for key in ("raw", "results"))
+    raw, results = (folder / prefixed(str(values.get(key, key))) for key in ("raw", "results"))
+    if not raw.is_dir() and (beside := folder / str(values.get("raw", "raw"))).is_dir():
+        raw = beside
     if results.resolve().is_relative_to(raw.resolve()):
         raise fault("results", "the results would be written among the raw data", "Choose another folder")
 

@@ -1,28 +1,35 @@
-"""What the steps of a campaign share: their inputs, and the provenance of their results."""
+"""What a script is given: the settings, results and functions that its stamp names, and nothing else."""
 
 import argparse
 import json
 import os
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
 import xarray as xr
 
 from sonotherm.campaign.load import Campaign, load_campaign
-from sonotherm.core.files import checksum
+from sonotherm.core.errors import InputError
+from sonotherm.core.files import checksum, write_text
 from sonotherm.formats.netcdf.results import findings_of, read_result, write_result
 from sonotherm.project.logged import Messages, run_logged
+from sonotherm.project.steps import Call, is_result
 from sonotherm.uncertainty.coverage import Coverage
+
+
+def resolve(call: Call) -> Callable[..., Any]:
+    return partial(resolve_name(call["function"]), **call["arguments"])
 
 
 @dataclass
 class Job:
     campaign_folder: Path
     results_folder: Path
-    stamp: dict[str, Any]  # the settings and the raw files' checksums, as planned
+    stamp: dict[str, Any]  # see plan.instructions
     inputs: list[Path]
     outputs: list[Path]
     messages: Messages = field(default_factory=list)
@@ -30,28 +37,59 @@ class Job:
 
     @cached_property
     def campaign(self) -> Campaign:
-        return load_campaign(self.campaign_folder)
+        """All of it is validated, or a misspelt section would give results that pass for good."""
+        campaign, keys = load_campaign(self.campaign_folder), self.stamp["keys"]
+        if any(self.stamp[part] != now for part, now in campaign.document.excerpt(keys).items()):
+            raise InputError(campaign.document.path, None, "the file changed while the workflow ran", "Run it again")
+        return campaign.restricted(keys, self.stamp["file_keys"])
 
     @property
     def coverage(self) -> Coverage:
-        return Coverage(**self.stamp["settings"]["coverage"])
+        return Coverage(**self.stamp.get("coverage", {}))
 
     @cached_property
     def results(self) -> dict[str, xr.Dataset]:
-        """The NetCDF inputs by name, such as 'points/density'."""
-        return {self._name(path).removesuffix(".nc"): read_result(path) for path in self.inputs if path.suffix == ".nc"}
+        """The NetCDF inputs by name, such as 'points/density', in the order of the plan."""
+        paths = {self._name(path): path for path in self.inputs}
+        if missing := [name for name in self.stamp["reads"] if name not in paths]:
+            raise LookupError(f"the rule lacks the planned inputs {', '.join(missing)}")
+        names = (name for name in self.stamp["reads"] if name.endswith(".nc"))
+        return {name.removesuffix(".nc"): read_result(paths[name]) for name in names}
+
+    @cached_property
+    def functions(self) -> dict[str, Callable[..., Any]]:
+        """Those that the registrations gave this step, by name. Each has its own arguments and inputs already."""
+        functions = {}
+        for name, call in self.stamp["calls"]:
+            functions[name] = resolve(call)
+            if call["inputs"] is not None:
+                earlier = {key: dataset for key, dataset in self.results.items() if f"{key}.nc" in call["inputs"]}
+                functions[name] = partial(functions[name], earlier=earlier)
+        return functions
+
+    @property
+    def listed_outputs(self) -> list[Path]:
+        """The files to write beside the rule's output, which lists them."""
+        return [self.results_folder / name for name in self.stamp["writes"][len(self.outputs) :]]
+
+    def write_list(self) -> None:
+        write_text(self.outputs[0], "".join(f"{self._name(path)}\n" for path in self.listed_outputs))
 
     def write(self, dataset: xr.Dataset, output: int = 0) -> None:
         checksums = dict(self.stamp["raw"])
-        for path in self.inputs:
-            name = self._name(path)
-            if name.startswith(".state"):  # how the work was split must not show in the result
-                checksums |= json.loads(self.results[name.removesuffix(".nc")].attrs["input_checksums"])
-            else:
-                checksums[f"results:{name}"] = checksum(path)
-        provenance = {"settings": self.stamp["settings"], "input_checksums": checksums}
-        settings = self.campaign.settings
-        write_result(self.outputs[output], dataset, settings.sample.name, settings.simulated, provenance)
+        for name, result in self.results.items():
+            if is_result(name) or name.startswith("../"):
+                checksums[f"results:{name}.nc"] = checksum(os.path.normpath(self.results_folder / f"{name}.nc"))
+            else:  # how the work was split must not show in the result
+                checksums |= json.loads(result.attrs["input_checksums"])
+        stated = self.stamp["settings"] | {"coverage": self.stamp.get("coverage", {})}
+        if self.stamp["part"]:  # a chunk is for the next step alone, and need not follow the sample's name
+            sample, simulated = "", False
+        else:
+            sample, simulated = self.campaign.settings.sample.name, self.campaign.settings.simulated
+        write_result(
+            self.outputs[output], dataset, sample, simulated, {"settings": stated, "input_checksums": checksums}
+        )
         self.messages += [finding for finding in findings_of(dataset) if finding.severity == "warning"]
 
     def _name(self, path: Path) -> str:
@@ -60,7 +98,8 @@ class Job:
 
 def run(step: Callable[[Job], None]) -> None:
     def start(arguments: argparse.Namespace, stamp: dict[str, Any], messages: Messages) -> None:
-        files = arguments.inputs, arguments.outputs
-        step(Job(arguments.campaign, arguments.stamp.parents[1], stamp, *files, messages, arguments.threads))
+        inputs = [path for path in arguments.inputs if path != arguments.stamp]
+        results = arguments.stamp.parents[1]
+        step(Job(arguments.campaign, results, stamp, inputs, arguments.outputs, messages, arguments.threads))
 
     run_logged(start)

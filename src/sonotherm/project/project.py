@@ -5,8 +5,9 @@ import os
 import shlex
 import sys
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -15,36 +16,42 @@ from sonotherm.core.files import cannot_write
 from sonotherm.core.progress import show_progress
 from sonotherm.project.config import read_config
 from sonotherm.project.deposit import ARCHIVE, state_of
+from sonotherm.project.fingerprint import Fingerprints
 from sonotherm.project.layout import PACKAGE
-from sonotherm.project.plan import is_result
 from sonotherm.project.recovery import recover
 from sonotherm.project.stamps import PlannedCampaign, rewrite
+from sonotherm.project.steps import is_result
 
 TRUE_WORDS = ("true", "yes", "on", "1", "t", "y")  # as pydantic reads them
 
 
 class Project:
-    def __init__(self, given: Mapping[str, Any]) -> None:
+    """Creating it only reads. `prefixed` tells where Snakemake puts a path of a module that has a prefix."""
+
+    def __init__(self, given: Mapping[str, Any], prefixed: Callable[[str], str] = str) -> None:
         try:
-            self.config = read_config(given)
+            self.config = read_config(given, prefixed=prefixed)
         except InputError as error:
             sys.exit(f"error: {error}")
+        self.results_in_rules = Path(str(given.get("results") or "results"))  # Snakemake adds the prefix
         wanted = {name: PlannedCampaign(self.config, name) for name in self.config.campaigns}
         # Calibrations come first, and run even if only their users are asked for.
-        needed = dict.fromkeys(campaign.calibration for campaign in wanted.values() if campaign.calibration)
+        needed = dict.fromkeys(name for campaign in wanted.values() for name in campaign.plan.other_campaigns)
         self.campaigns = {name: wanted.get(name) or PlannedCampaign(self.config, name) for name in (*needed, *wanted)}
         self.archive, self.started = self.config.results / ARCHIVE, time.time()
         self.archive_stamp = self.config.results / ".state" / "archive.json"
         self.archive_log = self.config.results / ".state" / "archive.log"
         self._versions: dict[str, str] = {}
+        self.has_stamps = False
 
     def update_stamps(self) -> None:
-        """Must come before Snakemake builds its graph, as it lists each folder only once."""
         recover(self.config.results)
+        code, self.has_stamps = Fingerprints(self.config.results / ".state" / "imports.json"), True
         with self._writing():
             for campaign in self.campaigns.values():
                 show_progress(f"{campaign.name}: ")
-                campaign.update_stamps(self._versions)
+                campaign.update_stamps(self._versions, code)
+            code.save()
         self.update_archive_stamp(is_wanted=False)
 
     def update_archive_stamp(self, is_wanted: bool) -> None:
@@ -77,6 +84,7 @@ class Project:
         }
 
 
+@cache
 def interpreter(in_conda: bool) -> str:
     """The shell words that run a script with the library at hand."""
     launch = "-P -m sonotherm.project.launch"  # -P: no module of the user's in the project folder may hide a library
@@ -88,4 +96,5 @@ def interpreter(in_conda: bool) -> str:
         link.parent.mkdir(parents=True, exist_ok=True)
         link.unlink(missing_ok=True)
         link.symlink_to(PACKAGE)
-    return f"PYTHONPATH={shlex.quote(str(link.parent))} python {launch}"
+    # -s: nor may the user's own site folder, which would come before the environment's packages.
+    return f"PYTHONPATH={shlex.quote(str(link.parent))} python -s {launch}"

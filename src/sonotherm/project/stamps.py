@@ -8,26 +8,27 @@ its raw files and code, rewritten only when they change. The rules depend on the
 import hashlib
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from sonotherm.campaign.document import CAMPAIGN_FILE, Document, read_document
 from sonotherm.core.errors import InputError
 from sonotherm.core.files import write_text
 from sonotherm.project.checksums import raw_checksums
 from sonotherm.project.config import Config
-from sonotherm.project.fingerprint import code_hash
-from sonotherm.project.layout import HOME, STALE_LIST
-from sonotherm.project.plan import VALIDATED, calibration_campaign, is_calibration, is_result, plan_steps
+from sonotherm.project.fingerprint import Fingerprints
+from sonotherm.project.layout import SCRIPTS, STALE_LIST
+from sonotherm.project.plan import VALIDATED, instructions, modules_of, plan_campaign
+from sonotherm.project.steps import is_result
 
 
-def rewrite(stamp: Path, text: str, output: Path) -> None:
+def rewrite(stamp: Path, text: str, output: Path, listed: Sequence[Path] = ()) -> None:
+    """`listed` are the files that `output` stands for."""
     written = _content(stamp)
     if written.rstrip() != text.encode():
         write_text(stamp, text)
-    elif output.exists() and not is_done(stamp):
-        # After --touch, Snakemake takes the output for current until the stamp's bytes change once more.
+    elif output.exists() and not (is_done(stamp) and all(path.exists() for path in listed)):
+        # After --touch, or if a listed file is deleted, Snakemake takes the output for current until the stamp changes.
         write_text(stamp, written.decode() + "\n")
 
 
@@ -50,23 +51,30 @@ class PlannedCampaign:
         except InputError as error:
             # Its validation will fail with this message, while the other campaigns go on.
             self._document, self._fault = Document(self.raw / CAMPAIGN_FILE), str(error)
-        self.calibration = calibration_campaign(self._document)
-        if self.calibration is not None and not is_calibration(config.raw / self.calibration):
-            self._document, self.calibration = Document(self.raw / CAMPAIGN_FILE), None
-            self._fault = "its calibration is missing"
-        self.steps = plan_steps(self._document, config.records_per_job)
+        self.plan = plan_campaign(self._document, config.records_per_job)
+        self.steps, self._fault = self.plan.steps, self._fault or self.plan.obstacle
 
     def paths(self, names: list[str]) -> list[str]:
         return [os.path.normpath(self.results / name) for name in names]
 
     @property
     def data(self) -> list[str]:
-        outputs = [name for step in self.steps.values() for name in step.outputs]
-        return self.paths([VALIDATED, *(name for name in outputs if name.endswith(".nc") and is_result(name))])
+        """The targets that give the NetCDF files."""
+        return [VALIDATED, *(name for name in self.everything if name.endswith(".nc") and is_result(name))]
 
     @property
     def everything(self) -> list[str]:
-        return self.paths([name for step in self.steps.values() for name in step.outputs])
+        return [name for step in self.steps.values() for name in step.outputs]
+
+    @property
+    def captions(self) -> dict[str, str]:
+        """The kind of each figure and table that Snakemake's own report shows."""
+        listed = (name for step in self.steps.values() for name in step.listed_outputs)
+        shown = {name: Path(name) for name in listed if name.endswith((".pdf", ".csv"))}
+        return {
+            name: self.plan.figure_kinds[path.stem] if path.suffix == ".pdf" else "table"
+            for name, path in shown.items()
+        }
 
     @property
     def shared_files(self) -> set[str]:
@@ -93,16 +101,23 @@ class PlannedCampaign:
     def stamp(self, step: str) -> Path:
         return self.results / ".state" / f"{step}.json"
 
-    def update_stamps(self, versions: dict[str, str]) -> None:
+    def update_stamps(self, versions: dict[str, str], code: Fingerprints) -> None:
         """`versions` holds for each result's path a hash of all that leads to it. This campaign's are added."""
         checksums = raw_checksums(self._files, self.results / ".state" / "checksums.json")
         for name, step in self.steps.items():
-            content = self._stamp_content(name, checksums) | {
-                "inputs": dict(zip(step.inputs, map(versions.get, self.paths(step.inputs)), strict=True))
+            content = instructions(step, self._document) | {
+                "coverage": {} if step.part else self._coverage,
+                "raw": {self._raw_name(file): checksums[file] for file in step.files},
+                "code": code.of(SCRIPTS / f"{step.script}.py", modules_of(step)),
+                "inputs": dict(zip(step.inputs, map(versions.get, self.paths(step.inputs)), strict=True)),
             }
-            text, path = json.dumps(content, sort_keys=True), self.stamp(name)
-            versions |= dict.fromkeys(self.paths(step.outputs), hashlib.sha256(text.encode()).hexdigest())
-            rewrite(path, text, self.results / step.outputs[0])
+            if name == "validate":
+                content |= {"fault": self._fault, "outputs": [x for step in self.steps.values() for x in step.written]}
+            text = json.dumps(content, sort_keys=True)
+            versions |= dict.fromkeys(self.paths(step.written), hashlib.sha256(text.encode()).hexdigest())
+            rewrite(
+                self.stamp(name), text, self.results / step.outputs[0], [self.results / x for x in step.listed_outputs]
+            )
 
     def mark_stale(self) -> list[str]:
         """Lists, in a file beside them, the results that no longer follow from the inputs."""
@@ -110,7 +125,7 @@ class PlannedCampaign:
             output
             for name, step in self.steps.items()
             if not is_done(self.stamp(name))
-            for output in step.outputs
+            for output in step.written
             if is_result(output) and (self.results / output).exists()
         ]
         if self._fault:
@@ -120,16 +135,3 @@ class PlannedCampaign:
         else:
             (self.results / STALE_LIST).unlink(missing_ok=True)
         return stale
-
-    def _stamp_content(self, name: str, checksums: Mapping[str, str]) -> dict[str, Any]:
-        step, document = self.steps[name], self._document
-        settings = {key: document.get(key) for key in step.settings if document.get(key) is not None}
-        content = {
-            "settings": settings | {"coverage": {} if step.part else self._coverage},
-            "raw": {self._raw_name(file): checksums[file] for file in step.files},
-            "code": code_hash(HOME / "scripts" / f"{step.script}.py"),
-        }
-        if name == "validate":
-            outputs = [output for step in self.steps.values() for output in step.outputs]
-            content |= {"fault": self._fault, "keys": list(document.data), "outputs": outputs}
-        return content | {"part": step.part}

@@ -27,14 +27,14 @@ def _of_campaign(campaign: PlannedCampaign, since: float) -> Iterator[str]:
                 errors += [line for line in messages if line.startswith("error")]
     report, stale = campaign.results / REPORT, campaign.mark_stale()
     where = "failed" if errors else report if report.exists() and REPORT not in stale else campaign.results
-    outdated = f"; {campaign.results / STALE_LIST} lists results that are out of date"
-    yield f"{campaign.name}: {where}" + outdated * bool(stale)
+    outdated = f"; {campaign.results / STALE_LIST} lists results that are out of date" if stale else ""
+    yield f"{campaign.name}: {where}{outdated}"
     yield from (f"  {line}" for line in dict.fromkeys(errors or warnings))
 
 
 def _of_archive(project: Project) -> Iterator[str]:
     log, exists = project.archive_log, project.archive.exists()
     if log.exists() and (exists or log.stat().st_mtime >= project.started):
-        outdated = " is out of date" * (not is_done(project.archive_stamp))
+        outdated = "" if is_done(project.archive_stamp) else " is out of date"
         yield f"archive: {project.archive}{outdated}" if exists else "archive: failed"
         yield from (f"  {line}" for line in log.read_text(encoding="utf-8").splitlines())

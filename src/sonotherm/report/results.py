@@ -10,9 +10,7 @@ import xarray as xr
 
 from sonotherm.campaign.load import Campaign
 from sonotherm.core.arrays import Array
-from sonotherm.core.findings import Finding, note, warning
 from sonotherm.core.quantities import FROM_FLUID, MEASURANDS, Measurand, Quantity
-from sonotherm.formats.netcdf.results import findings_of
 from sonotherm.surfaces.storage import is_fitted
 from sonotherm.thermodynamics.properties.table import GRID_QUANTITIES
 from sonotherm.uncertainty.coverage import Coverage
@@ -55,10 +53,6 @@ class Results:
         return dataset.isel(row=rows) if rows.any() else None
 
     @property
-    def delays(self) -> xr.Dataset | None:
-        return self.datasets.get("points/time_of_flight")
-
-    @property
     def grid(self) -> xr.Dataset:
         return self.datasets.get("properties", xr.Dataset())
 
@@ -96,26 +90,6 @@ class Results:
             nodes.append(Node(quantity, self.grid_of(quantity).isel(temperature=rows[best], pressure=columns[best])))
         return nodes
 
-    @property
-    def campaign_findings(self) -> list[Finding]:
-        """About what the campaign lacks, which no stage sees."""
-        if not self.datasets:
-            return [
-                warning(
-                    "The campaign has no measurements. Add an ultrasound, piston, calorimetry, absorption or "
-                    "tables section."
-                )
-            ]
-        cell = self.campaign.settings.cell
-        if self.delays is not None and not (cell.path_length or cell.calibration or "calibration" in self.datasets):
-            return [note("Add cell.path_length or cell.calibration to turn the times of flight into speeds of sound.")]
-        return []
-
-    @property
-    def findings(self) -> list[Finding]:
-        from_stages = [finding for dataset in self.datasets.values() for finding in findings_of(dataset)]
-        return list(dict.fromkeys(self.campaign_findings + from_stages))
-
 
 def in_shown_unit(dataset: xr.Dataset, quantity: Quantity) -> tuple[Array, Array]:
     """The values and their expanded uncertainties, in the unit of figures and tables."""
@@ -132,7 +106,10 @@ def statuses(points: xr.Dataset) -> list[str]:
     marks = {name: points[name].values != 0 for name in ("excluded", "jump") if name in points}
     unused = points["used"].values == 0 if "used" in points else np.zeros(points["quality"].shape, dtype=bool)
     described = points["quality"].attrs
-    flags, texts = list(zip(described["flag_masks"], described["flag_meanings"].split(), strict=True)), []
+    flags, texts = (
+        list(zip(np.atleast_1d(described["flag_masks"]), described["flag_meanings"].split(), strict=True)),
+        [],
+    )
     for i, quality in enumerate(points["quality"].values):
         reasons = [name.replace("_", " ") for mask, name in flags if quality & mask] + [
             name for name, marked in marks.items() if marked[i]

@@ -87,21 +87,13 @@ def _screened(results: Results, measurand: Measurand) -> tuple[Array, str]:
     return kept, f"{measurand.label.capitalize()}: {kept.sum()} of {len(kept)} points{left_out}."
 
 
-def _method(results: Results, measurand: Measurand) -> str:
-    settings = results.campaign.settings
-    table = getattr(settings.tables, measurand.name)
-    own = {"speed_of_sound": "Ultrasonic time of flight", "density": "Piston displacement"}
-    methods = [own.get(measurand.name, "Calorimetry")] * (not _tabulated(results, measurand).all())
-    methods += ["Taken from a table of values"] * bool(table and not table.assumed)
-    return SIMULATED if results.simulated else "; ".join(methods)
-
-
 def _declare(block: Element, results: Results, measurand: Measurand) -> None:
     _add(_add(block, "Component"), "RegNum", nOrgNum=1)
     declared = _add(block, "Property", nPropNumber=1)
     name = next(name for name, meant in PROPERTIES.items() if meant == (measurand.name, measurand.input_unit))
     group = _add(_add(declared, "Property-MethodID"), "PropertyGroup")
-    _add(group, GROUPS[measurand.name], ePropName=name, sMethodName=_method(results, measurand))
+    method = SIMULATED if results.simulated else results.points(measurand).attrs["method"]
+    _add(group, GROUPS[measurand.name], ePropName=name, sMethodName=method)
     _add(declared, "PropPhaseID", ePropPhase=LIQUID)
     _fill(declared, ePresentation=DIRECT)
     combined = _add(

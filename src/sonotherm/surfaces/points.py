@@ -13,27 +13,17 @@ from sonotherm.core.flags import flag_mask_attributes
 from sonotherm.core.quantities import HIGHEST_AMBIENT, MEASURANDS, PRESSURE, TEMPERATURE, Measurand
 from sonotherm.formats.netcdf.results import attributes, flag
 from sonotherm.formats.netcdf.uncertain import Entry, uncertain_dataset
-from sonotherm.instruments.calorimeter.heat_capacity import CalorimetryQuality
-from sonotherm.instruments.calorimeter.points import calorimetry_points
-from sonotherm.instruments.piston.points import piston_points
 from sonotherm.instruments.points import Points, join
-from sonotherm.instruments.sound.echoes.quality import Quality
-from sonotherm.instruments.sound.points import sound_points
-from sonotherm.instruments.tables.points import table_points
 from sonotherm.surfaces.screening import implausible, off_the_surface
 from sonotherm.surfaces.state_errors import refer_to_stated
-from sonotherm.surfaces.storage import surface_or_none
 from sonotherm.uncertainty.coverage import Coverage
 
 NEGLIGIBLE_PRESSURE = 1e4  # Pa; it moves a liquid's properties by parts in 100,000
 
 
-def measure_points(
-    campaign: Campaign, quantity: str, earlier: Mapping[str, xr.Dataset], coverage: Coverage
-) -> xr.Dataset:
-    """`earlier` holds the results that the quantity rests on, by name."""
+def gather_points(campaign: Campaign, quantity: str, parts: Mapping[str, Points], coverage: Coverage) -> xr.Dataset:
+    """`parts` holds each instrument's points, by its section of the campaign file."""
     measurand = MEASURANDS[quantity]
-    parts = _parts(campaign, quantity, earlier)
     points = join(list(parts.values()))
     excluded, findings = _excluded(campaign, measurand, points)
     used = ~excluded & (points.quality == 0) & np.isfinite(points.values.value)
@@ -67,31 +57,17 @@ def measure_points(
     dataset["quality"] = (
         "point",
         points.quality,
-        flag_mask_attributes(
-            CalorimetryQuality if quantity == "heat_capacity" else Quality, "reasons to distrust the point; 0 is good"
-        ),
+        flag_mask_attributes(points.flags, "reasons to distrust the point; 0 is good"),
     )
+    dataset.update({name: ("point", *reading) for name, reading in points.readings.items()})
     dataset["excluded"] = flag("point", excluded, "excluded by the user", "kept", "excluded")
     tabulated = np.concatenate([np.full(len(part.origin), section == "tables") for section, part in parts.items()])
     dataset["tabulated"] = flag("point", tabulated, "taken from a table of values", "evaluated_here", "tabulated")
     dataset["jump"] = flag("point", off_isotherm, "off its isotherm", "smooth", "jump")
     dataset["used"] = flag("point", used, "taken into the fit", "left_out", "used")
-    return dataset.assign_attrs(title=f"measured {measurand.label}", findings=dump_findings(points.findings + findings))
-
-
-def _parts(campaign: Campaign, quantity: str, earlier: Mapping[str, xr.Dataset]) -> dict[str, Points]:
-    """By the section of the campaign file that each comes from."""
-    settings, parts = campaign.settings, {}
-    if quantity == "speed_of_sound" and "points/time_of_flight" in earlier:
-        parts["ultrasound"] = sound_points(campaign, earlier)
-    if quantity == "heat_capacity" and settings.calorimetry:
-        surface = surface_or_none(earlier.get("fits/density"))
-        parts["calorimetry"] = calorimetry_points(campaign, earlier["points/calorimetry"], surface)
-    if quantity == "density" and settings.piston:
-        parts["piston"] = piston_points(campaign)
-    if getattr(settings.tables, quantity):
-        parts["tables"] = table_points(campaign, quantity)
-    return parts
+    return dataset.assign_attrs(
+        title=f"measured {measurand.label}", method=points.method, findings=dump_findings(points.findings + findings)
+    )
 
 
 def _without_systematic(campaign: Campaign, measurand: Measurand, parts: Mapping[str, Points]) -> list[Finding]:

@@ -1,4 +1,4 @@
-"""The keys of one surface in the `fits` section of campaign.yaml."""
+"""The `fits` section of campaign.yaml."""
 
 from typing import Annotated, Literal, Self
 
@@ -62,3 +62,16 @@ class Fit(Section):
         if self.pressure_offset is not None and self.pressure_axis in (None, "linear"):
             raise ValueError("pressure_offset would have no effect. Set pressure_axis to sqrt or log.")
         return self
+
+
+class Fits(Section):
+    """The surfaces."""
+
+    speed_of_sound: Fit = Fit()
+    """The surface through the speeds of sound."""
+    density: Fit = Fit()
+    """The surface through the densities."""
+    heat_capacity: Fit = Fit()
+    """The surface through the heat capacities."""
+    viscosity: Fit = Fit()
+    """The surface through the viscosities."""

@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
+from sonotherm.campaign.document import Key
 from sonotherm.campaign.fluids import named_fluid
 from sonotherm.campaign.load import Campaign
 from sonotherm.core.arrays import Array
+from sonotherm.core.errors import Faults
 from sonotherm.core.findings import Finding, dump_findings, note, warning
 from sonotherm.core.fluid import Fluid
 from sonotherm.core.quantities import FROM_FLUID, MEASURANDS, PRESSURE, TEMPERATURE
@@ -234,3 +236,14 @@ def _against_table(
         if name in found.values:
             ours = found.sound(name)
             yield Pairs(name, p, t, ours.value, coverage.expand(ours), reference)
+
+
+def check_fluids(campaign: Campaign) -> None:
+    settings, faults = campaign.settings, Faults()
+    fluids: dict[Key, str | None] = {("compare", n, "fluid"): entry.fluid for n, entry in enumerate(settings.compare)}
+    fluids[("reference_fluid",)] = settings.reference_fluid.name if settings.reference_fluid else None
+    for key, name in fluids.items():
+        with faults.collect():
+            if name:
+                named_fluid(campaign, key, name)
+    faults.raise_any()

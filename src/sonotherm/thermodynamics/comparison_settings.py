@@ -10,6 +10,9 @@ from sonotherm.instruments.tables.settings import TableFile
 
 
 class ReferenceFluid(Section):
+    """Without measurements, gives the state at each node of `grid`. With them, it is compared to."""
+
+    source_pattern = "reference {}"
     shorthand = "name"
 
     name: str
@@ -25,6 +28,8 @@ class ReferenceFluid(Section):
 
 
 class Comparison(TableFile):
+    """References for deviation plots and statistics."""
+
     fluid: str | None = None
     """A CoolProp fluid."""
     file: str | None = None

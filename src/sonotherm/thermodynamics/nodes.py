@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from sonotherm.campaign.load import MOST_NODES
 from sonotherm.core.arrays import Array
 from sonotherm.core.levels import isobars, isotherms, nominal_temperatures, pressure_tolerance
-from sonotherm.thermodynamics.settings import MOST_GRID_POINTS, Axis, Grid, PressureAxis
+from sonotherm.thermodynamics.settings import MOST_GRID_POINTS, MOST_NODES, Axis, Grid, PressureAxis
 
 PRESSURE_INTERVALS = 25  # at least; a round step gives up to 2.5 times as many
 MOST_ISOTHERMS = 12

@@ -40,6 +40,14 @@ def _nodes(campaign: Campaign, pressure: Array, temperature: Array) -> tuple[Arr
         raise campaign.document.fault("grid", str(reason), "Make it longer") from None
 
 
+def require_whole_grid(campaign: Campaign) -> None:
+    """For a campaign without measurements, whose states would otherwise give the grid its range."""
+    grid = campaign.settings.grid
+    if not all(axis.values or None not in (axis.start, axis.stop) for axis in (grid.p, grid.T)):
+        remedy = "Give grid.p and grid.T, each with from and to, or values"
+        raise campaign.document.fault("reference_fluid", "a reference_fluid has no range of its own", remedy)
+
+
 def sample_state(campaign: Campaign, fits: Mapping[str, xr.Dataset]) -> SampleState | None:
     """None if the campaign has measurements but no surface."""
     settings, sources = campaign.settings, campaign.sources
@@ -62,6 +70,7 @@ def sample_state(campaign: Campaign, fits: Mapping[str, xr.Dataset]) -> SampleSt
         model, remarks = _measured_state(campaign, surfaces, nodes)
     elif settings.reference_fluid and not fits:
         fluid = named_fluid(campaign, "reference_fluid", settings.reference_fluid.name)
+        require_whole_grid(campaign)
         nodes = _nodes(campaign, np.empty(0), np.empty(0))
         model = FluidState(fluid, {name: sources.relative_error(f"reference_fluid.{name}") for name in MEASURANDS})
         constants.setdefault("molar_mass", Uncertain(np.array(fluid.molar_mass)))

@@ -11,6 +11,7 @@ from sonotherm.core.errors import suggest
 from sonotherm.thermodynamics.properties.table import PROPERTIES
 
 MOST_GRID_POINTS = 1000  # along one axis
+MOST_NODES = 50_000
 
 
 class Axis(Span):
@@ -30,6 +31,13 @@ class Axis(Span):
         if self.step and self.start is not None and self.stop and self.stop - self.start > MOST_GRID_POINTS * self.step:
             raise ValueError(f"this step gives over {MOST_GRID_POINTS} nodes. Make it longer.")
         return self
+
+    @property
+    def least_nodes(self) -> int:
+        """As far as it is known before the data are read."""
+        if self.step and self.start is not None and self.stop is not None:
+            return int((self.stop - self.start) / self.step)
+        return len(set(self.values or ())) or self.points or 1
 
 
 class PressureAxis(Axis):
@@ -55,6 +63,8 @@ class TemperatureAxis(Axis):
 
 
 class Grid(Section):
+    """Where properties are evaluated."""
+
     p: PressureAxis = PressureAxis()
     """By default round pressures across the data."""
     T: TemperatureAxis = TemperatureAxis()
@@ -62,8 +72,17 @@ class Grid(Section):
     extrapolate: bool = False
     """Also evaluate nodes outside the measured region. They are marked, and the report warns."""
 
+    @model_validator(mode="after")
+    def _not_too_large(self) -> Self:
+        if (nodes := self.p.least_nodes * self.T.least_nodes) > MOST_NODES:
+            cause = f"the grid has at least {nodes} nodes, over the limit of {MOST_NODES}"
+            raise ValueError(f"{cause}. Use longer steps or fewer points.")
+        return self
+
 
 class Thermodynamics(Section):
+    """How the properties that need derivatives are [obtained](methods.md#thermodynamics)."""
+
     method: Literal["acoustic", "surfaces"] | None = None
     """By default acoustic if speed of sound, density and heat capacity allow it."""
     degree: int | None = Field(default=None, ge=1, le=8)
@@ -74,6 +93,10 @@ class Thermodynamics(Section):
 
 
 class Estimates(Section):
+    """Empirical estimates."""
+
+    source_pattern = "relation for {}"
+
     variants: Annotated[list[Literal["lu_peng"]], BeforeValidator(as_list, json_schema_input_type=Any)] = Field(
         default=[]
     )
@@ -91,6 +114,8 @@ class Estimates(Section):
 
 
 class MonteCarloSettings(Section):
+    """Also propagates distributions to the grid (JCGM 101). `monte_carlo: {}` takes the defaults."""
+
     shorthand = "trials"
 
     trials: int = Field(default=100_000, ge=10_000, le=10**8)

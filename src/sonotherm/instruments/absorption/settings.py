@@ -1,6 +1,6 @@
 """The absorption section of campaign.yaml, and the diffraction that it shares with the cell."""
 
-from typing import Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -35,6 +35,13 @@ class Echoes(Section):
 
 
 class Absorption(Section):
+    """Absorption and phase velocity against frequency."""
+
+    source_names: ClassVar = {
+        "diffraction.model": "diffraction",
+        "diffraction.transducer_radius": "radius of the sweep's transducer",
+    }
+
     records: str | None = None
     """A table of `file`, `p`, `T`, `f` and `distance`; optionally `gain`, `exclude` and `channel`."""
     echoes: Echoes | None = None
@@ -63,3 +70,7 @@ class Absorption(Section):
         if self.relaxations and not self.model:
             raise ValueError("relaxations would have no effect. Add model: maxwell.")
         return self
+
+    def check_against(self, settings: Any) -> None:
+        if self.echoes and not (settings.ultrasound and settings.cell.has_path):
+            raise ValueError("absorption.echoes takes the records of a cell. Add ultrasound and cell.path_length.")

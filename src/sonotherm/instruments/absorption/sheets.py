@@ -1,10 +1,14 @@
-"""Tables of absorption and relaxations."""
+"""The tables of absorption and relaxations, and their part of the report."""
 
 import numpy as np
 
+from sonotherm.core.findings import counted
 from sonotherm.core.quantities import ABSORPTION, ABSORPTION_OVER_F2, FREQUENCY, PHASE_VELOCITY, RELAXATION_QUANTITIES
+from sonotherm.report.chapter import MOST_ROWS, Chapter
 from sonotherm.report.columns import Sheet, numbers, state_columns, text, value_columns
 from sonotherm.report.results import Results, statuses
+
+MEASURED = PHASE_VELOCITY, ABSORPTION, ABSORPTION_OVER_F2
 
 
 def absorption_sheet(results: Results) -> Sheet:
@@ -13,7 +17,7 @@ def absorption_sheet(results: Results) -> Sheet:
         *state_columns(points),
         numbers("frequency", points["frequency"].values / 1e6, ".5g", FREQUENCY.symbol, "MHz"),
     ]
-    columns = [column for q in (PHASE_VELOCITY, ABSORPTION, ABSORPTION_OVER_F2) for column in value_columns(points, q)]
+    columns = [column for q in MEASURED for column in value_columns(points, q)]
     for name in ("stokes_absorption", "apparent_volume_viscosity"):
         columns += value_columns(fits, RELAXATION_QUANTITIES[name]) if name in fits else []
     caption = f"Phase velocity and absorption. U is the expanded uncertainty ({results.coverage})."
@@ -36,3 +40,15 @@ def relaxation_sheet(results: Results) -> Sheet:
         f"uncertainty ({results.coverage})."
     )
     return Sheet(caption, [*state_columns(rows), *(column for q in quantities for column in value_columns(rows, q))], 2)
+
+
+def chapter(results: Results) -> Chapter:
+    points = results.datasets["points/absorption"]
+    good, f = points["quality"].values == 0, points["frequency"].values / FREQUENCY.shown_in_si
+    summary = (
+        f"Absorption: {good.sum()} of {counted(len(good), 'point')} good, from {f.min():.3g} to {f.max():.3g} MHz."
+    )
+    tables, sheet = [relaxation_sheet(results)], absorption_sheet(results)
+    if len(good) <= MOST_ROWS:
+        tables.append(sheet._replace(columns=sheet.columns[: sheet.key_columns + 2 * len(MEASURED)]))
+    return Chapter(summary=[summary], sections={"Absorption": tables})

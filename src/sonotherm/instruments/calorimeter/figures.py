@@ -1,12 +1,15 @@
-"""Thermograms and the responses taken from them."""
+"""Thermograms, the responses taken from them, and the heat capacities."""
 
 import numpy as np
 
-from sonotherm.core.levels import isobars, level_means
-from sonotherm.core.quantities import PRESSURE, TEMPERATURE
+from sonotherm.core.levels import isobars, isotherms, level_means
+from sonotherm.core.quantities import MEASURANDS, PRESSURE, TEMPERATURE
 from sonotherm.report.results import Nothing, Results
 from sonotherm.report.style import GREY, PALETTE, Curves, Plot, axis_label, new_figure
+from sonotherm.surfaces.figures import points_figure
 
+SWEPT_ISOTHERMS = 6  # drawn from the many that a calorimeter passes through
+HEAT_CAPACITY = MEASURANDS["heat_capacity"]
 ROLE_COLOURS = {"empty": GREY, "reference": "black", "sample": PALETTE[0]}
 
 
@@ -51,3 +54,16 @@ def response_figure(results: Results) -> Plot:
     axes.set(xlabel=axis_label(TEMPERATURE), ylabel="$τ$ / s" if is_delay else f"response / ({unit})")
     curves.add_key(figure, [axes])
     return Plot(figure, f"The {runs['response'].attrs['long_name']} of every run. Pressures label the sample's runs.")
+
+
+def isobar_figure(results: Results) -> Plot:
+    return points_figure(results, HEAT_CAPACITY, results.points(HEAT_CAPACITY), by_isobar=True)
+
+
+def swept_isotherm_figure(results: Results) -> Plot:
+    points = results.points(HEAT_CAPACITY)
+    if isobars(points["pressure"].values).max() == 0:
+        raise Nothing("all runs are at one pressure")
+    level = isotherms(points["temperature"].values)
+    shown = np.isin(level, np.linspace(0, level.max(), SWEPT_ISOTHERMS).round())
+    return points_figure(results, HEAT_CAPACITY, points.isel(point=shown), by_isobar=False)

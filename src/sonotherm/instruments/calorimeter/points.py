@@ -1,5 +1,6 @@
 """Heat capacities from the responses of a campaign's runs."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -22,7 +23,8 @@ from sonotherm.instruments.calorimeter.heat_capacity import (
 from sonotherm.instruments.calorimeter.reference import ReferenceMaterial, reference_material
 from sonotherm.instruments.calorimeter.response import completed_repeats
 from sonotherm.instruments.points import Points, join
-from sonotherm.instruments.sensors.readings import sensor_readings
+from sonotherm.instruments.sensors.readings import at_true_state, sensor_readings
+from sonotherm.surfaces.storage import surface_or_none
 from sonotherm.surfaces.surface import Surface
 from sonotherm.uncertainty.core import Source, Uncertain
 from sonotherm.uncertainty.propagation import propagate, with_relative_error
@@ -33,7 +35,7 @@ LARGEST_SPREAD = 0.05  # of a repeat from the mean
 class Filling(NamedTuple):
     """The repeats of one role at one pressure."""
 
-    response: Uncertain  # by level
+    response: Uncertain  # at each temperature
     mass: Uncertain | None  # None for a full cell
     pressure: float
     repeats: int
@@ -104,18 +106,17 @@ class _Calorimeter:
         surface = self.sample_density
         if surface is None:
             return Uncertain(np.full(temperature.shape, np.nan))
-        nominal = surface.at(pressure.value, temperature.value)
-        shift = propagate(surface.values, pressure, temperature)
-        return propagate(lambda rho, true: rho * true / shift.value, nominal, shift)
+        return at_true_state(surface, pressure, temperature)
 
 
-def calorimetry_points(campaign: Campaign, runs: xr.Dataset, sample_density: Surface | None) -> Points:
+def calorimetry_points(campaign: Campaign, earlier: Mapping[str, xr.Dataset]) -> Points:
+    runs, sample_density = earlier["points/calorimetry"], surface_or_none(earlier.get("fits/density"))
     settings = campaign.settings.calorimetry
     assert settings is not None
     runs = runs.isel(run=np.isfinite(runs["response"].values).any(axis=1))
     meter = _Calorimeter(campaign, runs, reference_material(campaign), sample_density)
-    levels, roles, pressures = runs["temperature"].values, runs["role"].values, runs["pressure"].values
-    empty = Uncertain(np.zeros(len(levels)))
+    temperatures, roles, pressures = runs["temperature"].values, runs["role"].values, runs["pressure"].values
+    empty = Uncertain(np.zeros(len(temperatures)))
     if not settings.empty_subtracted:
         empty = meter.filling(roles == "empty", "empty", "empty run", empty.value).response
     if isobars(pressures[roles == "reference"]).max():
@@ -151,7 +152,8 @@ def calorimetry_points(campaign: Campaign, runs: xr.Dataset, sample_density: Sur
         for role, fillings in (("reference", [reference]), ("sample", samples))
         if any(f.mass for f in fillings)
     ]
-    full = ["calorimetry.reference.density"] * (samples[0].mass is None and not settings.reference.is_sample)
+    needs_density = samples[0].mass is None and not settings.reference.is_sample
+    full = ["calorimetry.reference.density"] if needs_density else []
     findings += campaign.sources.unstated(
         "calorimetry.reference.heat_capacity",
         *full,
@@ -168,21 +170,21 @@ def calorimetry_points(campaign: Campaign, runs: xr.Dataset, sample_density: Sur
                 "about 1 % in 10 K."
             )
         )
-    return replace(points, findings=findings)
+    return replace(points, findings=findings, method="Calorimetry")
 
 
 def _isobar(meter: _Calorimeter, sample: Filling, ambient: Filling, reference: Filling, empty: Uncertain) -> Points:
     assert meter.campaign.settings.calorimetry is not None
-    levels = meter.runs["temperature"].values
-    p, t = sensor_readings(meter.campaign, np.full(len(levels), sample.pressure), levels)
+    temperatures = meter.runs["temperature"].values
+    p, t = sensor_readings(meter.campaign, np.full(len(temperatures), sample.pressure), temperatures)
     reference_cp = meter.of_reference("heat_capacity", reference.pressure, t)
 
     def full_of_sample(filling: Filling) -> Uncertain:
         return meter.density(
-            p if filling.pressure == sample.pressure else Uncertain(np.full(len(levels), filling.pressure)), t
+            p if filling.pressure == sample.pressure else Uncertain(np.full(len(temperatures), filling.pressure)), t
         )
 
-    if sample.mass and reference.mass:  # Eq. 11
+    if sample.mass and reference.mass:  # Eq. 11 of Zaripov et al. (2024)
         amounts = reference.mass, sample.mass
     elif ambient.mass and reference.mass:
         # Eq. 12 against the sample's own ambient run, whose response cancels against that in its Eq. 11.
@@ -193,7 +195,7 @@ def _isobar(meter: _Calorimeter, sample: Filling, ambient: Filling, reference: F
             ),
         )
     elif sample.mass:
-        amounts = Uncertain(np.full(len(levels), np.nan)), sample.mass
+        amounts = Uncertain(np.full(len(temperatures), np.nan)), sample.mass
     elif meter.campaign.settings.calorimetry.reference.is_sample:
         amounts = full_of_sample(reference), full_of_sample(sample)
     else:  # Eq. 12. The chain through the ambient run cancels down to this.
@@ -213,12 +215,14 @@ def _isobar(meter: _Calorimeter, sample: Filling, ambient: Filling, reference: F
         + CalorimetryQuality.NO_MASS_OR_DENSITY * (np.isnan(amounts[0].u + amounts[1].u) & np.isfinite(reference_cp.u))
     ).astype(np.int16)
     sound = reached & (quality == 0)
-    quality[sound] += (CalorimetryQuality.TRANSITION * find_transitions(levels[sound], values.value[sound])).astype(
-        np.int16
-    )
-    origins = [state_label(sample.pressure, level) for level in levels[reached]]
+    quality[sound] += (
+        CalorimetryQuality.TRANSITION * find_transitions(temperatures[sound], values.value[sound])
+    ).astype(np.int16)
+    origins = [state_label(sample.pressure, temperature) for temperature in temperatures[reached]]
     p, t, values = (x.subset(reached) for x in (p, t, values.masked(above & np.isfinite(values.value))))
-    return Points(p, t, values, origins, np.zeros(reached.sum(), dtype=bool), quality[reached])
+    return Points(
+        p, t, values, origins, np.zeros(reached.sum(), dtype=bool), quality[reached], flags=CalorimetryQuality
+    )
 
 
 def _flag_findings(points: Points) -> list[Finding]:

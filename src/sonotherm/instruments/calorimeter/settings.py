@@ -1,6 +1,6 @@
 """The `calorimetry` section of campaign.yaml."""
 
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -32,7 +32,7 @@ class Reference(Section):
         return self
 
 
-class Levels(Section):
+class Temperatures(Section):
     start: Temperature | None = Field(default=None, alias="from")
     """By default as far down as the runs are steady."""
     stop: Temperature | None = Field(default=None, alias="to")
@@ -42,13 +42,20 @@ class Levels(Section):
 
 
 class Calorimetry(Section):
+    """Thermograms, for heat capacity."""
+
+    source_names: ClassVar = {
+        "reference.heat_capacity": "heat capacity of the reference",
+        "reference.density": "density of the reference",
+    }
+
     method: Literal["delay_time", "three_run"] = "delay_time"
     """A heat meter with base and ampoule temperatures, or a DSC."""
     runs: str
     """A table of `file` and `role` (`empty`, `reference`, `sample`); optionally `p`, `mass`, `rate`, `exclude`."""
     reference: Reference
     """What the reference runs hold."""
-    temperatures: Levels = Levels()
+    temperatures: Temperatures = Temperatures()
     """Where ramps are evaluated."""
     evaluation: Literal["ramps", "steps"] | None = None
     """For a DSC. By default steps, if the runs have several between holds."""

@@ -76,7 +76,7 @@ def piston_points(campaign: Campaign) -> Points:
     stated = ("travel", "bore", "mass", "initial_volume", "ambient_density")
     findings += sources.unstated(*(f"piston.{key}" for key in stated), *CYLINDER_KEYS)
     ultrasound = campaign.settings.ultrasound
-    if ultrasound and campaign.document.file("ultrasound.records") == path:
+    if ultrasound and campaign.document.location("ultrasound.records") == path:
         if pressure.pointwise or temperature.pointwise:
             findings.append(
                 note(f"The random errors of p and T in {path.name} count as independent for sound and for density.")
@@ -84,7 +84,16 @@ def piston_points(campaign: Campaign) -> Points:
     else:
         findings += unread_columns(table)
     quality = np.zeros(shape, dtype=np.int16)
-    return Points(pressure, temperature, density, table_origins(table), conditions.excluded, quality, findings)
+    return Points(
+        pressure,
+        temperature,
+        density,
+        table_origins(table),
+        conditions.excluded,
+        quality,
+        findings,
+        "Piston displacement",
+    )
 
 
 def _zero_rows(conditions: Conditions) -> Array:

@@ -1,6 +1,6 @@
 """The `piston` section of campaign.yaml."""
 
-from typing import Self
+from typing import ClassVar, Self
 
 from pydantic import model_validator
 
@@ -25,6 +25,16 @@ class AmbientDensity(Uncertainty):
 
 
 class Piston(Section):
+    """Piston travel, for density."""
+
+    source_names: ClassVar = {
+        "travel": "piston travel",
+        "volume": "compressed volume",
+        "cylinder.youngs_modulus": "Young's modulus",
+        "cylinder.poisson_ratio": "Poisson's ratio",
+        "mass": "mass in the piston cell",
+    }
+
     readings: str
     """A table of `p`, `T` and `travel`, inwards from where the piston stands at ambient pressure on that
     isotherm; optionally `exclude`."""

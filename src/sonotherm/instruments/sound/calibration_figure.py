@@ -1,6 +1,6 @@
 """The figure of a cell's calibration."""
 
-from sonotherm.report.point_figures import draw_points, family_of
+from sonotherm.report.point_plots import draw_points, family_of
 from sonotherm.report.results import Results
 from sonotherm.report.style import GREY, Plot, new_figure
 

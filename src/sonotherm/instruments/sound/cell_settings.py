@@ -1,6 +1,6 @@
 """The `cell` and `calibration` sections of campaign.yaml."""
 
-from typing import Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import model_validator
 
@@ -23,6 +23,15 @@ class CellDiffraction(Diffraction):
 
 
 class Cell(Section):
+    """The acoustic path."""
+
+    source_names: ClassVar = {
+        "thermal_expansion": "path expansion",
+        "linear_compressibility": "path compression",
+        "diffraction.model": "diffraction",
+    }
+    incidental = ("diffraction.model",)  # it has a default
+
     path_length: fields.PathLength | None = None
     """How much farther the second echo travels than the first: in pulse-echo, twice the distance to the reflector.
     Without it there are only times of flight. Unlike other values, it also takes `u_random`."""
@@ -41,6 +50,10 @@ class Cell(Section):
     reference_pressure: Pressure | None = None
     """Where `path_length` holds; by default one atmosphere."""
 
+    @property
+    def has_path(self) -> bool:
+        return bool(self.path_length or self.calibration)
+
     @model_validator(mode="after")
     def _has_reference(self) -> Self:
         if self.calibration and (self.path_length or self.thermal_expansion or self.linear_compressibility):
@@ -51,6 +64,9 @@ class Cell(Section):
 
 
 class Calibration(Section):
+    """Makes this a calibration: its `ultrasound` records are of water, and give the path."""
+
+    source_names: ClassVar = {"speed_of_sound": "IAPWS-95", "per_100_MPa": "IAPWS-95 under pressure"}
     shorthand = "fluid"
 
     fluid: Literal["water", "Water"] = "water"
@@ -61,3 +77,7 @@ class Calibration(Section):
     """A further part that grows with pressure. By default 0.04 %."""
     nominal_path: fields.Length | None = None
     """From the cell's drawing, as a check: nothing else shows a cycle that all records skip."""
+
+    def check_against(self, settings: Any) -> None:
+        if settings.cell.has_path or not settings.ultrasound:
+            raise ValueError("a calibration finds the path from records. Give ultrasound, and no path under cell.")

@@ -7,6 +7,7 @@ import xarray as xr
 from sonotherm.campaign.load import Campaign
 from sonotherm.instruments.points import Points
 from sonotherm.instruments.sound.cell import acoustic_path, plane_wave_delay, timed_records
+from sonotherm.instruments.sound.echoes.quality import Quality
 from sonotherm.instruments.sound.physics import speed_of_sound
 from sonotherm.uncertainty.propagation import propagate
 
@@ -22,4 +23,6 @@ def sound_points(campaign: Campaign, earlier: Mapping[str, xr.Dataset]) -> Point
         excluded=timed.records["excluded"].values != 0,
         quality=timed.records["quality"].values,
         findings=timed.findings + findings,
+        method="Ultrasonic time of flight",
+        flags=Quality,
     )

@@ -8,6 +8,8 @@ from sonotherm.campaign.fields import Section, Time, in_si
 
 
 class Ultrasound(Section):
+    """Waveforms, for times of flight and speed of sound."""
+
     records: str
     """A table of `file`, `p` and `T`; optionally `exclude`, `channel`, `index` and [pins](file-formats.md#pins).
     Or a [pattern of file names](waveform-files.md#conditions-from-file-names)."""

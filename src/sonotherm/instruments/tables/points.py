@@ -61,7 +61,9 @@ def table_points(campaign: Campaign, quantity: str) -> Points:
     else:
         state = Uncertain(conditions.pressure), Uncertain(conditions.temperature)
     quality = np.zeros(len(numbers), dtype=np.int16)
-    return Points(*state, values, table_origins(table), conditions.excluded, quality, findings + unread_columns(table))
+    findings += unread_columns(table)
+    method = "" if settings.assumed else "Taken from a table of values"
+    return Points(*state, values, table_origins(table), conditions.excluded, quality, findings, method)
 
 
 def _of_unknown_shape(values: Uncertain, conditions: Conditions) -> Uncertain:

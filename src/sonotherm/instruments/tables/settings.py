@@ -74,6 +74,10 @@ class ViscosityTable(ValueTable):
 
 
 class Tables(Section):
+    """Values that are already evaluated."""
+
+    source_pattern = "{} table"
+
     speed_of_sound: SpeedTable | None = None
     """Also takes the keys of an uncertainty. The points join those of `ultrasound`."""
     density: DensityTable | None = None

@@ -24,6 +24,8 @@ Method = Literal["bondi", "filippov", "ruzicka", "ceriani", "zhu"]
 
 
 class Estimators(Section):
+    """[Estimates of the heat capacity](estimators.md) from a composition, to compare with."""
+
     composition: dict[str, Annotated[float, fields.in_si("1"), Field(ge=0)]] = Field(min_length=1)
     """Mass fractions of the fatty acids: `{C20:5: 0.609, C22:6: 0.391}`."""
     methods: list[Method] = Field(default=list(get_args(Method)))

@@ -7,7 +7,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from sonotherm.core.quantities import PRESSURE, TEMPERATURE
-from sonotherm.report.point_figures import draw_bands, draw_points, family_of
+from sonotherm.report.point_plots import draw_bands, draw_points, family_of
 from sonotherm.report.results import Nothing, Results
 from sonotherm.report.style import COLUMN_WIDTH, GREY, MARKERS, PALETTE, Plot, axis_label, math, new_figure
 from sonotherm.thermodynamics.properties.table import GRID_QUANTITIES, is_empirical

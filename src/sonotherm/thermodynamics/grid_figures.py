@@ -4,16 +4,17 @@ from collections import Counter
 
 import numpy as np
 
-from sonotherm.core.quantities import PRESSURE, TEMPERATURE, Quantity
+from sonotherm.core.quantities import PRESSURE, TEMPERATURE
 from sonotherm.formats.netcdf.uncertain import read_budget
 from sonotherm.report.results import Nothing, Results, capitalised, in_shown_unit
 from sonotherm.report.style import GREY, MARKERS, PALETTE, Curves, Plot, axis_label, literal, math, new_figure
-from sonotherm.thermodynamics.properties.table import full_label, is_empirical
+from sonotherm.thermodynamics.properties.table import GRID_QUANTITIES, full_label, is_empirical
 
 WIDE_RANGE = 30
 
 
-def property_figure(results: Results, quantity: Quantity) -> Plot:
+def property_figure(results: Results, name: str) -> Plot:
+    quantity = GRID_QUANTITIES[name]
     if quantity not in results.on_grid:
         raise Nothing(f"the {quantity.label} has no value on the grid")
     grid = results.grid_of(quantity)

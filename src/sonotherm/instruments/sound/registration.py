@@ -1,0 +1,81 @@
+"""What a campaign with an ultrasonic cell calls for."""
+
+from contextlib import suppress
+
+from sonotherm.core.errors import InputError
+from sonotherm.formats.tables.records import read_record_list, record_paths, timing_cells
+from sonotherm.instruments.sound.calibration_campaign import calibration_campaign, calibration_inputs, lacks_calibration
+from sonotherm.project.registration import Registration, SectionKey
+from sonotherm.project.steps import Plan, Step, files_on_disk, misnamed_files
+
+DELAYS, ECHOES = "points/time_of_flight.nc", "points/echoes.nc"
+RECORDS = "ultrasound.records"
+
+
+def add_to_plan(plan: Plan) -> None:
+    if name := calibration_campaign(plan.document):
+        plan.other_campaigns.append(name)
+    if lacks_calibration(plan.document):
+        plan.obstacle = "its calibration is missing"
+        plan.validate(".checks:refuse_missing_calibration")
+    if not plan.given("ultrasound"):
+        return
+    plan.validate(".record_list:read_records", files=[RECORDS])
+    plan.check(".checks:check_waveforms")
+    _plan_timing(plan)
+    plan.figure("waveform", "records", ".waveform_figures:waveform_figure")
+    plan.figure("correlation", "records", ".waveform_figures:correlation_figure")
+    plan.figure("records", "records", ".waveform_figures:overview_figure")
+    plan.table("time_of_flight", ".sheets:delay_sheet")
+    plan.chapter(".sheets:chapter")
+
+    if plan.given("calibration") is not None:
+        settings = ["calibration", "cell", "sensors", "correlations", "exclude"]
+        plan.step("calibration", outputs=["calibration.nc"], inputs=[DELAYS], settings=settings)
+        plan.figure("calibration", "points", ".calibration_figure:calibration_figure")
+        plan.table("calibration", ".sheets:calibration_sheet")
+    elif plan.given("cell.path_length") or name:
+        inputs = [DELAYS, *calibration_inputs(plan.document)]
+        plan.points("speed_of_sound", "ultrasound", ".points:sound_points", inputs=inputs, settings=["cell", "sensors"])
+
+
+def _plan_timing(plan: Plan) -> None:
+    """A step for each chunk of the records, and one that gathers them.
+
+    A chunk's stamp holds only the cells of the list that timing reads, so a corrected p or T times nothing again.
+    """
+    chunks, misnamed = [], []
+    with suppress(InputError):  # the validation reports it
+        records = read_record_list(plan.document.file(RECORDS))
+        files, (headings, *rows), misnamed = record_paths(records), timing_cells(records), misnamed_files(records)
+        for number, first in enumerate(range(0, len(files), plan.records_per_job), 1):
+            own = slice(first, first + plan.records_per_job)
+            chunks.append(f".state/echoes_{number}.nc")
+            plan.steps[f"echoes_{number}"] = Step(
+                "echoes",
+                chunks[-1:],
+                settings=["ultrasound"],
+                file_keys=[RECORDS],
+                files=files_on_disk(files[own]),
+                part={"first": first, "headings": headings, "rows": rows[own]},
+            )
+    gathering = plan.step(
+        "time_of_flight",
+        outputs=[DELAYS, ECHOES],
+        inputs=chunks,
+        settings=["ultrasound"],
+        files=[RECORDS],
+        in_check=True,
+    )
+    gathering.files += misnamed
+
+
+REGISTRATION = Registration(
+    __package__,
+    {
+        "cell": SectionKey(".cell_settings:Cell", "defaults"),
+        "ultrasound": SectionKey(".record_settings:Ultrasound"),
+        "calibration": SectionKey(".cell_settings:Calibration"),
+    },
+    add_to_plan,
+)
