@@ -17,7 +17,8 @@ def test_links_lead_somewhere():
 
 
 def test_the_examples_of_extending_fit_their_tables(monkeypatch):
-    new_property, new_model = manual_blocks("docs/architecture.md", "python")
+    registration, new_property, new_model = manual_blocks("docs/architecture.md", "python")
+    assert registration in (REPOSITORY / "src/sonotherm/instruments/surface_wave/registration.py").read_text()
     *function, row = new_property.strip().split("\n\n\n")
     formulas = {"Array": object}
     exec(*function, formulas)

@@ -1,0 +1,1 @@
+"""The surface-wave viscometer: from the damping of a Love or Bleustein-Gulyaev wave to viscosity."""
