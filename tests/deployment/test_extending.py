@@ -12,7 +12,7 @@ OWN_RULE, AS_MODULE = manual_blocks("docs/extending.md", "snakemake")
 # Its wildcards have our names, and values that our constraints would refuse.
 LIKE_OURS = """
 rule notes:
-    output: "results/{campaign}/fits/{quantity}.nc"
+    output: "results/{campaign}/notes/{quantity}.txt"
     shell: "touch {output}"
 
 onsuccess:
@@ -45,7 +45,7 @@ def project(tmp_path_factory):
 
 
 def test_the_manuals_rule_runs_with_its_own_key_and_wildcards(project):
-    snakemake(project, "results/oil/isobars/density.csv", "results/other/fits/colour.nc")
+    snakemake(project, "results/oil/isobars/density.csv", "results/other/notes/colour.txt")
     heading, *rows = (project / "results/oil/isobars/density.csv").read_text().splitlines()
     found = dict(zip(heading.split(","), rows[0].split(","), strict=True))
     assert float(found["density"]) == pytest.approx(900 + 0.5 * 50 - 0.7 * (283.15 - 300))
