@@ -16,30 +16,36 @@ from sonotherm.thermodynamics.properties.table import GRID_QUANTITIES, Property,
 from sonotherm.thermodynamics.state import Base, StateModel, Trials
 from sonotherm.uncertainty.core import Uncertain, concatenate
 from sonotherm.uncertainty.monte_carlo import MonteCarlo, simulate
-from sonotherm.uncertainty.propagation import propagate, propagate_jointly
+from sonotherm.uncertainty.propagation import propagate_elementwise, propagate_jointly
 
 LINEAR_BLOCK, MONTE_CARLO_BLOCK = 1024, 32  # states at a time, which bounds the memory
-# A second value of one quantity, by another route: the other's name, and the sign of measured − calculated.
+# A rival is a second value of a quantity, by another route. For each: the quantity, and whether the rival is the
+# measured one of the two.
 RIVALS = {
-    f"{route}_{name}": (name, sign)
+    f"{route}_{name}": (name, route == "measured")
     for name in ("density", "heat_capacity")
-    for route, sign in (("measured", 1), ("acoustic", -1))
+    for route in ("measured", "acoustic")
 }
 
 
 class Evaluated(NamedTuple):
-    values: dict[str, Uncertain]  # with budgets but without correlations; unsound ones still included
-    flags: dict[str, Array]
-    rows: dict[str, Property]  # of those that a formula gave
+    """The properties at a vector of states, each by its name."""
+
+    values: dict[str, Uncertain]  # including those that fail a physical check
+    flags: dict[str, Array]  # the checks that failed
+    rows: dict[str, Property]  # the formula of each derived property
     differences: dict[str, Uncertain]  # measured minus calculated
-    extrapolated: dict[str, Array]  # by input
+    extrapolated: dict[str, Array]  # where each quantity of the state lies outside its measured region
 
     def sound(self, name: str) -> Uncertain:
+        """The property, with NaN where it fails a physical check."""
         return self.values[name].masked(self.flags[name] == 0)
 
 
 @dataclass
 class Evaluation:
+    """A model of the state, with the constants and options that the derived properties need."""
+
     model: StateModel
     constants: Mapping[str, Uncertain] = field(default_factory=dict)  # and each 'error of NAME'
     variants: Collection[str] = ()
@@ -53,7 +59,7 @@ class Evaluation:
         return inputs | {"solution": solution}
 
     def _bases(self, p: Array, t: Array) -> dict[str, Base]:
-        """With `reachable` as where each is shown."""
+        """The model's quantities at these states. `reachable` is narrowed to the states that are to get a value."""
         bases = {}
         for name, base in self.model.bases(p, t).items():
             inside = base.inside
@@ -63,8 +69,13 @@ class Evaluation:
             bases[name] = base._replace(inside=inside, reachable=base.reachable if self.extrapolate else inside)
         return bases
 
-    def linear(self, pressure: Array, temperature: Array, expand: Callable[[Uncertain], Array]) -> Evaluated:
-        """For vectors of states."""
+    def linear(
+        self, pressure: Array, temperature: Array, expand: Callable[[Uncertain], Array], *, correlated: bool = False
+    ) -> Evaluated:
+        """Every property at vectors of states, by the law of propagation.
+
+        Unless `correlated`, the values keep only their budgets: much smaller, but unfit for further calculation.
+        """
         count, probes = len(pressure), self.model.probes
         pressure, temperature = np.append(pressure, probes[0]), np.append(temperature, probes[1])
         parts, insides, showns = [], [], []
@@ -74,11 +85,13 @@ class Evaluation:
             stacked = propagate_jointly(partial(_stacked, bases, list(inputs)), *inputs.values())
             given = {name: stacked.row(i) for i, name in enumerate(bases)}
             given |= {"pressure": Uncertain(p), "temperature": Uncertain(t), **self.constants}
-            known = derive(given, propagate, self.variants)
-            for rival, (name, sign) in RIVALS.items():
+            known = derive(given, propagate_elementwise, self.variants)
+            for rival, (name, rival_is_measured) in RIVALS.items():
                 if rival in known:
-                    known[f"difference of {name}"] = propagate(np.subtract, *(known[rival], known[name])[::sign])
-            parts.append({name: x.without_correlations() for name, x in known.items() if x.shape == p.shape})
+                    measured, calculated = (rival, name) if rival_is_measured else (name, rival)
+                    known[f"difference of {name}"] = known[measured] - known[calculated]
+            at_states = {name: x for name, x in known.items() if x.shape == p.shape}
+            parts.append(at_states if correlated else {name: x.without_correlations() for name, x in at_states.items()})
             insides.append({name: base.inside for name, base in bases.items()})
             showns.append({name: base.reachable for name, base in bases.items()})
         joined = {name: concatenate([part[name] for part in parts]) for name in parts[0]}
@@ -108,6 +121,7 @@ class Evaluation:
     def monte_carlo(
         self, pressure: Array, temperature: Array, trials: int, seed: int, probability: float, shortest: bool
     ) -> dict[str, MonteCarlo]:
+        """Every property at vectors of states, by propagation of distributions."""
         inputs = {**self.model.inputs, **self.constants}
         blocks = _blocks(len(pressure), MONTE_CARLO_BLOCK)
         bases = [self._bases(pressure[block], temperature[block]) for block in blocks]
@@ -133,6 +147,7 @@ class Evaluation:
 
 
 def _first(arrays: Mapping[str, Any], count: int) -> dict[str, Any]:
+    """Without the probes, which follow the `count` states that were asked for."""
     return {name: x[:count] for name, x in arrays.items()}
 
 

@@ -7,7 +7,7 @@ from sonotherm.core.arrays import Array
 from sonotherm.core.levels import isobars, isotherms, level_means, states
 from sonotherm.uncertainty.core import Source, Uncertain, condensed, group_sums
 
-SIGNIFICANCE = 1e-3
+SIGNIFICANCE = 1e-3  # of the F test: the chance of finding offsets where there are none
 
 
 def with_group_offsets(
@@ -33,7 +33,7 @@ def with_group_offsets(
 
 
 def _shared_scatter(name: str, design: Array, weights: Array, residuals: Array, group: Array) -> dict[Source, Array]:
-    """By an analysis of variance.
+    """The coefficients' response to offsets of whole groups, if an analysis of variance finds such offsets.
 
     Counted as independent, such offsets would wrongly average down with the number of points in a group.
     """

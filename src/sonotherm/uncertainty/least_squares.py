@@ -7,20 +7,52 @@ from numpy.typing import ArrayLike
 
 from sonotherm.core.arrays import Array
 from sonotherm.core.errors import Refusal
-from sonotherm.uncertainty.core import Groups, Source, Uncertain, as_uncertain
+from sonotherm.uncertainty.core import Groups, Source, Uncertain, as_floats, as_uncertain
 
 SCATTER = "scatter"
+MOST_REWEIGHTINGS = 30
+BISECTIONS = 60  # enough for double precision
+WORST_CONDITION_TO_REFINE = 1e7  # its square times the rounding error must stay well below 1
 
 
 class FitRefused(Refusal):
-    """The data cannot determine the model."""
+    """Raised if the data cannot determine the model. It is a ValueError.
+
+    Parameters
+    ----------
+    cause, remedy : str
+        What is wrong and what to do; also available as attributes.
+
+    Examples
+    --------
+    >>> import sonotherm as so
+    >>> try:
+    ...     so.fit_linear([[1, 0], [1, 1]], [2.0, 3.0], "line")
+    ... except so.FitRefused as refusal:
+    ...     print(refusal)
+    2 points cannot determine and test 2 terms. Use fewer terms.
+    """
 
 
 @dataclass(frozen=True)
 class LinearFit:
+    """The result of `fit_linear` or `fit_nonlinear`.
+
+    Attributes
+    ----------
+    coefficients : Uncertain
+        A vector, with its correlations.
+    scatter : float
+        Standard deviation of the points beyond their own random uncertainty. [unit of the values]
+    chi_squared : float
+        Per degree of freedom, with the points' own random uncertainty; NaN without it.
+    dof : int
+        The number of points less the number of coefficients.
+    """
+
     coefficients: Uncertain
-    scatter: float  # standard deviation beyond the points' own random uncertainty
-    chi_squared: float  # per degree of freedom, with the points' own random uncertainty; NaN without it
+    scatter: float
+    chi_squared: float
     dof: int
 
 
@@ -32,16 +64,50 @@ def fit_linear(
     *,
     groups: Groups | None = None,
 ) -> LinearFit:
-    """Fits `design @ coefficients` to the values where `use` is true.
+    """Fits `design @ coefficients` to the values by weighted least squares.
 
-    Weights come from the random uncertainties alone. Shared sources pass through the solution column by
-    column, so they do not average down. Scatter that the random uncertainties do not explain becomes a
-    type A source of the size that makes χ² equal to its degrees of freedom; with no random uncertainties
-    this is ordinary least squares. `label` names the sources that arise here: independent fits need
-    different labels. `groups` names random sources that are drawn once for each group of points.
+    Weights come from the random uncertainties alone. Shared sources pass through the solution, so they do not average
+    down. Scatter that the random uncertainties do not explain becomes a type A source, of the size that makes χ² equal
+    to its degrees of freedom. With no random uncertainties this is ordinary least squares.
+
+    Parameters
+    ----------
+    design : array_like
+        Each term at each point, of shape (point, term). [unit of the values / unit of the term's coefficient]
+    values : Uncertain or array_like
+        A vector of the measured points. [any unit]
+    label : str
+        Names the sources that arise in this fit. Independent fits need different labels.
+    use : ndarray of bool, optional
+        The points to fit; by default all.
+    groups : dict of Source to ndarray, optional
+        For a random source that is drawn once for each group of points, the number of each point's group.
+
+    Returns
+    -------
+    LinearFit
+        With `coefficients`, `scatter`, `chi_squared` and `dof`.
+
+    Raises
+    ------
+    FitRefused
+        If the points are too few or not finite, or the terms are not independent.
+
+    References
+    ----------
+    JCGM 100, H.3.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import sonotherm as so
+    >>> design = np.column_stack([np.ones(4), [0, 1, 2, 3]])
+    >>> slope = so.fit_linear(design, [1.1, 2.9, 4.9, 7.1], "line").coefficients[1]
+    >>> print(f"{slope.value:.3f} ± {slope.u:.3f}")
+    2.000 ± 0.063
     """
-    y, whole = as_uncertain(values), np.asarray(design, dtype=float)
-    use = np.ones(len(whole), dtype=bool) if use is None else use
+    y, whole = as_uncertain(values), as_floats(design)
+    use = used_points(use, len(whole))
     matrix, measured, variance = whole[use], y.value[use], y.u_random[use] ** 2
     count, terms = matrix.shape
     if not all(np.isfinite(x).all() for x in (matrix, measured, variance)):
@@ -54,7 +120,7 @@ def fit_linear(
     dof = count - terms
     excess, chi_squared = 0.0, np.nan
     weights = np.ones(count)
-    for iteration in range(30):
+    for iteration in range(MOST_REWEIGHTINGS):
         solver = _solver(matrix, weights)
         solution = _solve(solver, matrix, measured, weights)
         residuals = measured - matrix @ solution
@@ -72,6 +138,18 @@ def fit_linear(
     sensitivity[:, use] = solver
     spread = Uncertain(y.value, y.shared, pointwise).transform(sensitivity, label=f"{label} fit", groups=groups)
     return LinearFit(Uncertain(solution, spread.shared), float(np.sqrt(excess)), chi_squared, dof)
+
+
+def used_points(use: ArrayLike | None, count: int) -> Array:
+    """A mask of booleans. Flags of 0 and 1, as files hold them, are a mask too; other integers number the points."""
+    if use is None:
+        return np.ones(count, dtype=bool)
+    given = np.asarray(use)
+    if given.shape == (count,) and np.isin(given, (0, 1)).all():
+        return given.astype(bool)
+    mask = np.zeros(count, dtype=bool)
+    mask[given] = True
+    return mask
 
 
 def weights_of(variance: Array) -> Array:
@@ -95,7 +173,7 @@ def excess_variance(residuals: Array, variance: Array, dof: float) -> float:
         return high
     if high == 0 or (variance.all() and np.sum(squares / variance) <= dof):
         return 0.0
-    for _ in range(60):
+    for _ in range(BISECTIONS):
         middle = (low + high) / 2
         low, high = (middle, high) if np.sum(squares / (variance + middle)) > dof else (low, middle)
     return high
@@ -118,6 +196,6 @@ def _solve(solver: Array, matrix: Array, values: Array, weights: Array) -> Array
     spread = solver / weights
     correction = spread @ (spread.T @ gradient)
     # For a nearly singular design the step itself is noise.
-    if np.linalg.norm(solver, axis=1) @ np.linalg.norm(matrix, axis=0) > 1e7:
+    if np.linalg.norm(solver, axis=1) @ np.linalg.norm(matrix, axis=0) > WORST_CONDITION_TO_REFINE:
         return solution + solver @ residuals.astype(float)
     return solution + correction

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from sonotherm.core.arrays import Array
 from sonotherm.core.progress import tracked
-from sonotherm.uncertainty.core import Source, Uncertain, as_uncertain, column_counts
+from sonotherm.uncertainty.core import Source, Uncertain, aligned, as_floats, as_uncertain, column_counts
 from sonotherm.uncertainty.inputs import HALF_WIDTH_IN_U
 
 # Results are averaged over batches, as in 7.9 of the standard, so memory does not grow with the trials.
@@ -20,16 +20,51 @@ Key = TypeVar("Key", bound=Hashable)
 
 
 class MonteCarlo(NamedTuple):
-    """NaN where a trial had no finite result."""
+    """The result of `monte_carlo`. NaN where a trial had no finite result.
+
+    Attributes
+    ----------
+    mean, u : ndarray
+        The mean and the standard deviation of the trials. [unit of the model's result]
+    low, high : ndarray
+        The ends of the coverage interval. [unit of the model's result]
+    probability : float
+        The coverage probability of that interval.
+    """
 
     mean: Array
     u: Array
-    low: Array  # the ends of the coverage interval
+    low: Array
     high: Array
     probability: float
 
     def confirms(self, linear: Uncertain, digits: int = 1) -> Array:
-        """The test of clause 8: whether both ends of the linear interval hold to `digits` digits of u."""
+        """Whether the linear propagation gives both ends of the coverage interval well enough.
+
+        Parameters
+        ----------
+        linear : Uncertain
+            The result of `propagate` for the same model and inputs.
+        digits : int
+            The significant digits of u. The ends must agree to half a unit of the last.
+
+        Returns
+        -------
+        ndarray of bool
+
+        References
+        ----------
+        JCGM 101, clause 8.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import sonotherm as so
+        >>> x = so.type_b("x", 0.0, 1.0)
+        >>> print(so.monte_carlo(np.exp, x, trials=10_000).confirms(np.exp(x)))
+        False
+        """
+        digits = int(digits)
         u, half = linear.u, linear.expanded(probability=self.probability)
         with np.errstate(divide="ignore", invalid="ignore"):
             # The place of the last digit after rounding: 0.096 to one digit is 0.1.
@@ -46,17 +81,48 @@ def monte_carlo(
     probability: float = 0.95,
     shortest: bool = False,
 ) -> MonteCarlo:
-    """Draws every source from its distribution. Inputs reach the model with a new first axis of trials.
+    """Propagates distributions through a model, by drawing every source from its own.
 
-    A normal source with finite degrees of freedom is drawn from Student's distribution (6.4.9). The interval
-    is probabilistically symmetric unless `shortest`. Trials are rounded up to a multiple of 10,000.
+    A normal source with finite degrees of freedom is drawn from Student's distribution.
+
+    Parameters
+    ----------
+    model : callable
+        A function of arrays. Every input reaches it with a new first axis of trials, which it must keep.
+    *inputs : Uncertain or array_like
+        The model's arguments. Plain numbers are exact. [the units that the model expects]
+    trials : int
+        Rounded up to a multiple of 10,000.
+    seed : int
+        The same seed gives the same result.
+    probability : float
+        Of the coverage interval, up to 0.999.
+    shortest : bool
+        Whether to give the shortest interval rather than the probabilistically symmetric one.
+
+    Returns
+    -------
+    MonteCarlo
+        With `mean`, `u`, `low`, `high` and the method `confirms`.
+
+    References
+    ----------
+    JCGM 101, 6.4.9 and clause 7.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import sonotherm as so
+    >>> found = so.monte_carlo(np.square, so.type_b("x", 0.0, 1.0), trials=100_000)
+    >>> print(f"{found.mean:.1f} ± {found.u:.1f}")  # to first order, 0 ± 0
+    1.0 ± 1.4
     """
-    arguments = [as_uncertain(x) for x in inputs]
+    arguments = aligned([as_uncertain(x) for x in inputs])
     rank = max(len(x.shape) for x in arguments)
 
     def whole(*draws: Array) -> list[tuple[int, Array]]:
         # As in NumPy, a scalar beside a vector applies to all its elements.
-        return [(0, model(*(x.reshape(BATCH, *(1,) * rank) if x.ndim == 1 else x for x in draws)))]
+        return [(0, as_floats(model(*(x.reshape(BATCH, *(1,) * rank) if x.ndim == 1 else x for x in draws))))]
 
     return simulate(whole, arguments, trials, seed, probability, shortest)[0]
 
@@ -72,7 +138,7 @@ def simulate(
     """For a model that yields its results piece by piece, so that a large grid is never in memory at once."""
     if trials < 1 or not 0 < probability <= 0.999:
         raise ValueError("Monte Carlo needs at least one trial, and a probability above 0 and up to 0.999.")
-    batches, covered = math.ceil(trials / BATCH), round(probability * BATCH)
+    batches, covered = math.ceil(int(trials) / BATCH), round(probability * BATCH)
     sums: dict[Key, Array] = defaultdict(lambda: np.array(0.0))
     first_means: dict[Key, Array] = {}
     for batch in tracked(range(batches), "batches of trials drawn"):
@@ -115,7 +181,8 @@ def _draw(inputs: Sequence[Uncertain], seed: int, batch: int) -> list[Array]:
 
 def _standard(source: Source, shape: tuple[int, ...], seed: int, batch: int) -> Array:
     """Errors in units of the standard uncertainty. Each source has its own stream, whatever the others are."""
-    rng, size = np.random.default_rng([seed, batch, zlib.crc32(source.name.encode())]), (BATCH, *shape)
+    stream = zlib.crc32((source.name + source.origin).encode())
+    rng, size = np.random.default_rng([seed, batch, stream]), (BATCH, *shape)
     if source.distribution == "normal":
         if math.isinf(source.dof):
             return rng.standard_normal(size)

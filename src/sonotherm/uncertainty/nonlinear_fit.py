@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sonotherm.core.arrays import Array
-from sonotherm.uncertainty.core import Groups, Uncertain, as_uncertain
-from sonotherm.uncertainty.least_squares import FitRefused, LinearFit, fit_linear, weights_of
+from sonotherm.uncertainty.core import Groups, Uncertain, as_floats, as_uncertain
+from sonotherm.uncertainty.least_squares import FitRefused, LinearFit, fit_linear, used_points, weights_of
 
 RELATIVE_STEP = 6e-6  # the cube root of the rounding error, as suits central differences
 MOST_EVALUATIONS = 400
+MOST_REWEIGHTINGS = 10
 
 
 def jacobian(model: Callable[[Array], Array], parameters: Array, least_size: Array | float) -> Array:
@@ -22,10 +23,10 @@ def jacobian(model: Callable[[Array], Array], parameters: Array, least_size: Arr
 
 
 def solve(model: Callable[[Array], Array], start: Array, values: Array, weights: Array, least_size: Array) -> Array:
-    """The parameters alone, by Levenberg and Marquardt."""
+    """The best parameters without their uncertainties, by the Levenberg–Marquardt method."""
     from scipy.optimize import least_squares
 
-    far = 1e3 * np.abs(values * weights).max()
+    far = 1e3 * np.abs(values * weights).max()  # the residual that stands in for one that is not finite
     with np.errstate(all="ignore"):  # a trial step may leave the model's domain; it is then rejected
         found = least_squares(
             lambda a: np.nan_to_num((model(a) - values) * weights, nan=far, posinf=far, neginf=far),
@@ -53,18 +54,56 @@ def fit_nonlinear(
     least_size: float | None = None,
     groups: Groups | None = None,
 ) -> LinearFit:
-    """Fits `model(parameters)`, which returns a value for each used point. See `fit_linear` for the rest.
+    """Fits a nonlinear model by least squares, with the weights and the sources of `fit_linear`.
 
-    least_size: below this a parameter counts as zero in the choice of steps; by default 1 % of its start.
+    The uncertainties are those of the model linearised at the solution.
+
+    Parameters
+    ----------
+    model : callable
+        Takes the vector of parameters, and returns a value for each used point. [unit of the values]
+    start : array_like
+        A first guess of the parameters. [their own units]
+    values : Uncertain or array_like
+        A vector of the measured points. [any unit]
+    label : str
+        Names the sources that arise in this fit. Independent fits need different labels.
+    use : ndarray of bool, optional
+        The points to fit; by default all.
+    least_size : float, optional
+        Derivatives take steps in proportion to each parameter, or to this if it is larger. By default 1 % of the
+        parameter's start, or 1 if that is zero. [units of the parameters]
+    groups : dict of Source to ndarray, optional
+        For a random source that is drawn once for each group of points, the number of each point's group.
+
+    Returns
+    -------
+    LinearFit
+        With `coefficients`, `scatter`, `chi_squared` and `dof`.
+
+    Raises
+    ------
+    FitRefused
+        If the points cannot determine the parameters, or the fit does not converge.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import sonotherm as so
+    >>> time = np.arange(5.0)
+    >>> heights = so.type_b("noise", 2 * np.exp(-0.5 * time), 0.01, random=True)
+    >>> fit = so.fit_nonlinear(lambda a: a[0] * np.exp(-a[1] * time), [1, 1], heights, "decay")
+    >>> fit.coefficients.value.round(3), fit.coefficients.u.round(3)
+    (array([2. , 0.5]), array([0.009, 0.005]))
     """
-    y, parameters = as_uncertain(values), np.asarray(start, dtype=float)
-    use = np.ones(y.shape, dtype=bool) if use is None else use
+    y, parameters = as_uncertain(values), as_floats(start)
+    use = used_points(use, y.size)
     if use.sum() <= len(parameters):
         raise FitRefused(f"{use.sum()} points cannot determine and test {len(parameters)} parameters", "Use fewer")
     sizes = np.where(parameters != 0, 0.01 * np.abs(parameters), 1.0) if least_size is None else np.array(least_size)
     variance, weights = y.u_random[use] ** 2, np.ones(use.sum())
     design, residuals = np.zeros((len(use), len(parameters))), np.zeros(len(use))
-    for _ in range(10):
+    for _ in range(MOST_REWEIGHTINGS):
         parameters = solve(model, parameters, y.value[use], weights, sizes)
         design[use], residuals[use] = jacobian(model, parameters, sizes), y.value[use] - model(parameters)
         # At the solution the linearised problem has the same uncertainties, and its own solution is zero.

@@ -7,7 +7,30 @@ DIGITS_WITHOUT_UNCERTAINTY = 7
 
 
 def round_to_uncertainty(value: float, uncertainty: float) -> tuple[str, str]:
-    """The uncertainty to two significant digits, and the value to the same decimal place."""
+    """Rounds an uncertainty to two significant digits, and its value to the same decimal place.
+
+    Parameters
+    ----------
+    value : float
+        [any unit]
+    uncertainty : float
+        Standard or expanded. [unit of value]
+
+    Returns
+    -------
+    value, uncertainty : str
+        Both empty if the value is not finite. Without an uncertainty the value has seven digits.
+
+    References
+    ----------
+    JCGM 100, 7.2.6.
+
+    Examples
+    --------
+    >>> import sonotherm as so
+    >>> so.round_to_uncertainty(1402.5123, 3.967)
+    ('1402.5', '4.0')
+    """
     if not math.isfinite(value):
         return "", ""
     if not 0 < uncertainty < math.inf:

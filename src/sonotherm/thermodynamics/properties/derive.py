@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from sonotherm.core.errors import suggest
 from sonotherm.thermodynamics.properties.table import PROPERTIES, ROWS, derivable
 from sonotherm.uncertainty.core import Uncertain, as_uncertain
-from sonotherm.uncertainty.propagation import propagate, with_relative_error
+from sonotherm.uncertainty.propagation import propagate_elementwise, with_relative_error
 
 Value = TypeVar("Value")
 
@@ -22,7 +22,7 @@ def derive_properties(*, variants: Collection[str] = (), **given: Uncertain | Ar
     accepted = sorted({name for row in ROWS for name in row.inputs})
     for name in given.keys() - {*accepted, *PROPERTIES}:
         raise TypeError(f"No property takes '{name}'. {suggest(name, accepted)}.")
-    known = derive({name: as_uncertain(value) for name, value in given.items()}, propagate, variants)
+    known = derive({name: as_uncertain(value) for name, value in given.items()}, propagate_elementwise, variants)
     return {name: value for name, value in known.items() if name not in given}
 
 
