@@ -4,6 +4,7 @@ import operator
 import GTC
 import numpy as np
 import pytest
+import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
@@ -135,6 +136,12 @@ def test_a_long_vector_has_a_mean_but_no_square_matrix():
 def test_what_cannot_carry_uncertainty_is_refused(misuse):
     with pytest.raises(TypeError):
         misuse(so.type_b("x", [1, 2], 0.1))
+
+
+def test_labelled_arrays_keep_the_uncertainty():
+    x, labelled = so.type_b("x", [1, 2], 0.1), xr.DataArray([1.0, 3.0])
+    for product in (x * labelled, (labelled * x).data, labelled.to_series() * x):
+        assert product.u == approx([0.1, 0.3])
 
 
 def test_an_uncertain_is_still_an_ordinary_object():

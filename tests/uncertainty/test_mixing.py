@@ -63,7 +63,9 @@ def test_rounding_that_depends_on_all_elements_is_no_mixing(root):
     for u in (1e-8, 0.1):
         x = so.type_b("x", VALUES.ravel(), u, random=True)
         assert so.propagate(root, x).u == approx(u / 2 / np.sqrt(x.value), rel=1e-3)
-        assert so.propagate(lambda x: root(x) ** 2 - x, x).u == approx(0, abs=1e-3 * u)
+        rise = so.type_b("rise", np.arange(6), u * np.arange(6), random=True)  # starts with an exact zero
+        found = so.propagate(lambda rise: root(1 + rise) - 1, rise)
+        assert found.u == approx(rise.u / 2 / np.sqrt(1 + rise.value), rel=1e-3)
 
 
 def test_closures_gaps_and_broadcasting_are_no_mixing():

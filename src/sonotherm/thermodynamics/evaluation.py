@@ -1,7 +1,7 @@
 """From a state model to every property at given states, checked, by linear propagation or Monte Carlo."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from operator import call
 from typing import Any, NamedTuple
@@ -94,7 +94,7 @@ class Evaluation:
             parts.append(at_states if correlated else {name: x.without_correlations() for name, x in at_states.items()})
             insides.append({name: base.inside for name, base in bases.items()})
             showns.append({name: base.reachable for name, base in bases.items()})
-        joined = {name: concatenate([part[name] for part in parts]) for name in parts[0]}
+        joined = {name: concatenate([part.pop(name) for part in parts]) for name in list(parts[0])}
         inside, shown = (
             {name: np.concatenate([m[name] for m in masks]) for name in bases} for masks in (insides, showns)
         )
@@ -102,7 +102,7 @@ class Evaluation:
         rows = derivable(given, self.variants)
         flags = check(
             {name: x.value for name, x in values.items()},
-            {name: expand(x) for name, x in values.items()},
+            {name: expand(replace(x)) for name, x in values.items()},  # a copy, so that no cached variances are kept
             shown,
             rows,
             [name for name, base in bases.items() if base.from_derivatives],
@@ -148,7 +148,7 @@ class Evaluation:
 
 def _first(arrays: Mapping[str, Any], count: int) -> dict[str, Any]:
     """Without the probes, which follow the `count` states that were asked for."""
-    return {name: x[:count] for name, x in arrays.items()}
+    return {name: x if x.shape == (count,) else x[:count] for name, x in arrays.items()}
 
 
 def _blocks(count: int, size: int) -> list[slice]:

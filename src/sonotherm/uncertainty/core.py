@@ -101,6 +101,10 @@ class Uncertain:
     shared: Mapping[Source, Array] = field(default_factory=dict)
     pointwise: Mapping[Source, Array] = field(default_factory=dict)
 
+    # So that a pandas Series leaves the arithmetic to this class, and xarray can hold it as a DataArray's `.data`.
+    __pandas_priority__ = 5000
+    dtype = np.dtype(float)
+
     def __post_init__(self) -> None:
         object.__setattr__(self, "value", as_floats(self.value))
         for kind in ("shared", "pointwise"):

@@ -65,4 +65,8 @@ def _leak(model: Model, arguments: Sequence[Uncertain], result: Array, shape: tu
         chosen = (numbers >> digit) % 2 == 1
         found, expected = moving(chosen), np.where(chosen, all_moved, result)
         leak = np.fmax(leak, np.where(np.isnan(found) != np.isnan(expected), np.inf, np.abs(found - expected)))
-    return np.where(leak > NEGLIGIBLE_LEAK * np.nan_to_num(np.abs(all_moved - result)), leak, 0.0)
+    response = np.nan_to_num(np.abs(all_moved - result))
+    # An exact zero does not move, so it has no response of its own to be judged by.
+    at_rest = np.all([values == arguments[position].value for position, values in moved.items()], axis=0)
+    response = np.where(at_rest, response.max(initial=0), response)
+    return np.where(leak > NEGLIGIBLE_LEAK * response, leak, 0.0)
