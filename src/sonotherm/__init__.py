@@ -6,6 +6,7 @@ from typing import Any
 __version__ = "0.1.0"
 
 # Imported on first use: the Snakefile imports this package and must start quickly.
+# Add a new name to __init__.pyi too, which gives editors its type.
 _EXPORTS = {
     "InputError": "core.errors",
     "Source": "uncertainty.core",

@@ -8,7 +8,7 @@ from pathlib import Path
 
 
 class Refusal(ValueError):
-    """What the library cannot do, and why. A stage that knows the file and the place makes an InputError of it."""
+    """What the library cannot do, and why. A step that knows the file and the place makes an InputError of it."""
 
     def __init__(self, cause: str, remedy: str) -> None:
         self.cause, self.remedy = cause, remedy
@@ -23,7 +23,26 @@ class EstimatorUnavailable(Refusal):
 
 
 class InputError(ValueError):
-    """A fault that the user can mend. It is shown as a message, never as a traceback."""
+    """A fault in a file that the user can mend. The workflow shows it as a message, never as a traceback.
+
+    Parameters
+    ----------
+    file : Path
+        The faulty file.
+    place : str or None
+        The line or key, such as "line 3"; None for the whole file.
+    cause : str
+        What is wrong, without a full stop.
+    remedy : str
+        What to do about it, without a full stop.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from sonotherm import InputError
+    >>> print(InputError(Path("density.csv"), "line 3", "the pressure is blank", "Fill it in"))
+    density.csv, line 3: the pressure is blank. Fill it in.
+    """
 
     def __init__(self, file: Path, place: str | None, cause: str, remedy: str) -> None:
         self.file, self.place, self.cause, self.remedy = file, place, cause, remedy

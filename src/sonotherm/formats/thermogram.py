@@ -45,7 +45,38 @@ class DscRun(NamedTuple):
 
 
 def read_thermogram(path: Path | str) -> Thermogram | DelayTable:
-    """Base and ampoule temperatures against time, or a table of delay times against temperature."""
+    """Reads a run of a heat-meter calorimeter.
+
+    Parameters
+    ----------
+    path : Path or str
+        A table with the columns time, T_base and T_ampoule, or with T and delay. Each heading gives its unit.
+
+    Returns
+    -------
+    Thermogram or DelayTable
+        `time` [s], `base` [K] and `ampoule` [K], as `delay_times` takes them; or `temperature` [K], in rising
+        order, and `delay` [s].
+
+    Raises
+    ------
+    InputError
+        With the place, the cause and the remedy, if the file cannot be read.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> from sonotherm import read_thermogram
+    >>> rows = [f"{minute},{25 + minute},{23 + minute}" for minute in range(30)]
+    >>> with TemporaryDirectory() as folder:
+    ...     path = Path(folder, "run.csv")
+    ...     with path.open("w") as file:
+    ...         print("time [min],T_base [degC],T_ampoule [degC]", *rows, sep="\\n", file=file)
+    ...     run = read_thermogram(path)
+    >>> print(run.time[:2], run.base[:2])
+    [ 0. 60.] [298.15 299.15]
+    """
     table = read_table(Path(path), [TIME, BASE, AMPOULE, DELAY, TEMPERATURE])
     if table.find(DELAY) and not table.find(BASE):
         temperature, delay = (np.array(table.numbers(column)) for column in (TEMPERATURE, DELAY))
@@ -57,7 +88,39 @@ def read_thermogram(path: Path | str) -> Thermogram | DelayTable:
 
 
 def read_dsc(path: Path | str) -> DscRun:
-    """A text export of Setaram, TA Instruments or NETZSCH, or named columns of time, T and heat flow."""
+    """Reads a run of a differential scanning calorimeter.
+
+    Parameters
+    ----------
+    path : Path or str
+        A text export of Setaram, TA Instruments or NETZSCH, or a table with the columns time, T and heat_flow.
+
+    Returns
+    -------
+    DscRun
+        `time` [s], `temperature` [K], `furnace` [K], `heat_flow` in `unit` (W, W/kg, V or V/kg), and the `mass`
+        [kg] of the header. The heat flow is endothermic up, where the file states its convention. `time`, `furnace`
+        and `mass` are None if the file lacks them.
+
+    Raises
+    ------
+    InputError
+        With the place, the cause and the remedy, if the file cannot be read.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> from sonotherm import read_dsc
+    >>> rows = [f"{second},{300 + second / 10},2.5" for second in range(30)]
+    >>> with TemporaryDirectory() as folder:
+    ...     path = Path(folder, "run.csv")
+    ...     with path.open("w") as file:
+    ...         print("time [s],T [K],heat_flow [mW]", *rows, sep="\\n", file=file)
+    ...     run = read_dsc(path)
+    >>> print(run.heat_flow[0], run.unit)
+    0.0025 W
+    """
     expected = [TIME, TEMPERATURE, Column(HEAT_FLOW_NAMES, "W")]
     path, lines = table_lines(Path(path), expected)
     head = "\n".join(lines[:100])

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from sonotherm.core.arrays import Array
 from sonotherm.surfaces.choice import choose_form, scale_of
 from sonotherm.surfaces.equations import Equation
-from sonotherm.surfaces.form_uncertainty import form_doubt
+from sonotherm.surfaces.form_uncertainty import form_uncertainty
 from sonotherm.surfaces.names import ModelName
 from sonotherm.surfaces.polynomial import DEFAULT_PRESSURE_OFFSET, Axes, PressureAxis, TemperatureUnit
 from sonotherm.surfaces.region import Region
@@ -43,19 +43,58 @@ def fit_surface(
     smoothed: bool = False,
     use: ArrayLike | None = None,
 ) -> Surface:
-    """A weighted surface in pressure (Pa) and temperature (K) through the points where `use` is true.
+    """Fits a weighted surface in pressure and temperature to measured points.
 
-    label: names the sources that arise in this fit. Independent fits need different labels.
-    model: "polynomial"; "cube_polynomial" or "log_polynomial", which describe the cube or the logarithm of
-        the values; "tait" or "vogel"; or several of these, among which cross-validation chooses.
-    degree: of a polynomial, the total degree or the degrees in (p, T); of an equation, the highest degree of
-        its parameters in T. With neither this nor `terms`, such as ["1", "p", "T", "p*T"], cross-validation
-        chooses, and for a polynomial also the pressure axis.
-    pressure_axis: p itself, or the square root or logarithm of p + `pressure_offset`.
-    temperature_unit: the scale in which `terms` and the printed coefficients are meant.
-    smoothed: the values come from a correlation, so their smoothness says nothing about their true shape.
+    Parameters
+    ----------
+    label : str
+        Names the sources that arise in this fit. Independent fits need different labels.
+    pressure : Uncertain or array_like
+        Absolute pressure of each point. Its uncertainty acts through the local slope. [Pa]
+    temperature : Uncertain or array_like
+        Of each point; its uncertainty acts likewise. [K]
+    values : Uncertain or array_like
+        The measured quantity. Its random uncertainties give the weights. [SI]
+    model : str or sequence of str, optional
+        "polynomial"; "cube_polynomial" or "log_polynomial", which describe the cube or the logarithm of the values;
+        "tait" or "vogel"; or several of these, among which cross-validation chooses.
+    degree : int or (int, int), optional
+        Of a polynomial, the total degree or the degrees in (p, T); of an equation, the highest degree of its
+        parameters in T. With neither this nor `terms`, cross-validation chooses, and for a polynomial also
+        the pressure axis.
+    terms : sequence of str, optional
+        The terms of a polynomial, such as ["1", "p", "T", "p*T"].
+    pressure_axis : {"linear", "sqrt", "log"}, optional
+        The polynomial's variable: p itself, or the square root or logarithm of p + `pressure_offset`.
+    pressure_offset : float, optional
+        For the given `pressure_axis`; 50 MPa by default. [Pa]
+    temperature_unit : {"degC", "K"}, optional
+        The scale in which `terms` and the printed coefficients are meant.
+    smoothed : bool, optional
+        The values come from a correlation, so their smoothness says nothing about their true shape.
+    use : array_like of bool, optional
+        Which points to fit; all by default.
 
-    Raises FitRefused if the points cannot determine the model.
+    Returns
+    -------
+    Surface
+        Its method `at` gives values with their uncertainties.
+
+    Raises
+    ------
+    FitRefused
+        If the points cannot determine the model.
+
+    Examples
+    --------
+    Simulated densities that rise by 0.5 kg/m³ per MPa and fall by 0.7 kg/m³ per K:
+
+    >>> import numpy as np
+    >>> from sonotherm import fit_surface
+    >>> p, t = np.tile([10e6, 50e6, 100e6], 3), np.repeat([280.0, 300.0, 320.0], 3)
+    >>> surface = fit_surface("density", p, t, 900 + 0.5e-6 * p - 0.7 * (t - 300), degree=1)
+    >>> print(f"{surface.at(60e6, 310).value:.1f}")
+    923.0
     """
     p, t, measured = as_uncertain(pressure), as_uncertain(temperature), as_uncertain(values)
     models = [model] if isinstance(model, str) else list(model)
@@ -90,14 +129,13 @@ def fit_surface(
     fitted, design = form.evaluate(a, *at), form.design(a, *at) * rows[used, None]
     residuals = y.value[used] - fitted * rows[used]
     deviations = np.hypot(y.u_random[used], max(fit.scatter, 1e-12 * np.abs(y.value[used]).max()))
+    unseen = SHAPE_SHARE * (y.u / rows)[used] if smoothed else np.zeros(len(residuals))
 
     return Surface(
         label,
         form,
         with_group_offsets(fit.coefficients, f"{label} fit", design, weights_of(deviations**2), residuals, *at),
-        form_doubt(
-            form, a, *at, residuals / rows[used], deviations / rows[used], smoothed * SHAPE_SHARE * (y.u / rows)[used]
-        ),
+        form_uncertainty(form, a, *at, residuals / rows[used], deviations / rows[used], unseen),
         Region.around(*at),
         statistics(measured.value[used], scale.inverse(fitted), len(a)),
         fit.scatter,

@@ -19,13 +19,15 @@ Form = Polynomial | Equation
 LEAST_DECAY_RATIO_IN_PRESSURE = 0.5
 
 
-class Doubt(NamedTuple):
+class FormUncertainty(NamedTuple):
+    """The next higher terms, and how one standard deviation of each independent error moves the coefficients."""
+
     extension: Polynomial
     columns: Array  # (column, the form's coefficients and then the extension's)
     untested: int  # this many last columns vanish on all isotherms or isobars
 
 
-def form_doubt(
+def form_uncertainty(
     form: Form,
     coefficients: Array,
     pressure: Array,
@@ -33,7 +35,7 @@ def form_doubt(
     residuals: Array,
     deviations: Array,
     unseen: Array,
-) -> Doubt:
+) -> FormUncertainty:
     """`deviations` are the points' random standard deviations, their scatter included.
 
     `unseen` is the size that the omitted terms may have at the points, whatever the residuals show.
@@ -68,7 +70,7 @@ def form_doubt(
         for variable, degree in enumerate(degrees)
         if 1 < len(grid[variable]) <= degree + 1
     ]
-    return Doubt(extension, np.vstack([columns, *untested]), len(untested))
+    return FormUncertainty(extension, np.vstack([columns, *untested]), len(untested))
 
 
 def _between_levels(form: Form, coefficients: Array, extension: Polynomial, grid: list[Array], variable: int) -> Array:

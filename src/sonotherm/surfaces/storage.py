@@ -12,7 +12,7 @@ from sonotherm.core.quantities import Measurand
 from sonotherm.formats.netcdf.results import as_dataset, units
 from sonotherm.formats.netcdf.uncertain import Entry, read_uncertain, uncertain_dataset
 from sonotherm.surfaces.equations import Equation
-from sonotherm.surfaces.form_uncertainty import Doubt
+from sonotherm.surfaces.form_uncertainty import FormUncertainty
 from sonotherm.surfaces.polynomial import Axes, Polynomial
 from sonotherm.surfaces.region import Region
 from sonotherm.surfaces.scales import POLYNOMIALS, SCALES
@@ -67,9 +67,10 @@ def surface_dataset(surface: Surface, measurand: Measurand, coverage: Coverage) 
             {"units": "1"} if form.scale == "log" else spread,
         ),
         "chi_squared": ((), surface.chi_squared, "chi squared per degree of freedom", {"units": "1"}),
+        # The uncertainty of the form keeps the names that stored results have.
         "form_doubt": (
             ("doubt", "extended_term"),
-            surface.doubt.columns,
+            surface.form_uncertainty.columns,
             "allowance for omitted terms",
             {"units": "1"},
         ),
@@ -79,7 +80,10 @@ def surface_dataset(surface: Surface, measurand: Measurand, coverage: Coverage) 
     for name, (dims, values, meaning, unit) in variables.items():
         dataset[name] = dims, values, {"long_name": meaning, **unit}
     model = form.model if isinstance(form, Equation) else next(m for m, s in POLYNOMIALS.items() if s == form.scale)
-    extension = {"polynomial": asdict(surface.doubt.extension), "untested": surface.doubt.untested}
+    extension = {
+        "polynomial": asdict(surface.form_uncertainty.extension),
+        "untested": surface.form_uncertainty.untested,
+    }
     dataset.attrs |= {"model": model, "form": json.dumps(asdict(form)), "form_extension": json.dumps(extension)}
     dataset.attrs |= {"limits": surface.region.limits, "label": surface.label, "description": str(form)}
     return dataset
@@ -90,7 +94,40 @@ def is_fitted(dataset: xr.Dataset) -> bool:
 
 
 def read_surface(result: xr.Dataset | Path | str) -> Surface:
-    """The surface in a fits file, to evaluate anywhere with its uncertainty."""
+    """The surface in a result of the workflow, to evaluate anywhere with its uncertainty.
+
+    Parameters
+    ----------
+    result : xarray.Dataset, Path or str
+        A file such as results/camelina/fits/density.nc, or its dataset.
+
+    Returns
+    -------
+    Surface
+        With its sources, so that one shared with another surface is counted once. [SI]
+
+    Raises
+    ------
+    FitRefused
+        If the points were too few for a fit, so that the file holds no surface.
+
+    Examples
+    --------
+    >>> from sonotherm import fit_surface, read_surface
+
+    These lines stand in for a run of the workflow, with its internal functions:
+
+    >>> from sonotherm.core.quantities import MEASURANDS
+    >>> from sonotherm.surfaces.storage import surface_dataset
+    >>> from sonotherm.uncertainty.coverage import Coverage
+    >>> fitted = fit_surface("density", [10e6, 20e6, 30e6, 40e6], [300] * 4, [905, 910, 915, 920], degree=(1, 0))
+    >>> result = surface_dataset(fitted, MEASURANDS["density"], Coverage())
+
+    Halfway between two points of that straight isotherm:
+
+    >>> print(f"{read_surface(result).at(25e6, 300).value:.1f}")
+    912.5
+    """
     dataset = as_dataset(result)
     if not is_fitted(dataset):
         raise FitRefused(f"This file holds no surface: {dataset.attrs['refusal']}", "See the report")
@@ -99,7 +136,7 @@ def read_surface(result: xr.Dataset | Path | str) -> Surface:
         dataset.attrs["label"],
         _polynomial(stored) if "terms" in stored else Equation(**stored | {"degrees": tuple(stored["degrees"])}),
         read_uncertain(dataset, "coefficient"),
-        Doubt(_polynomial(extension["polynomial"]), dataset["form_doubt"].values, extension["untested"]),
+        FormUncertainty(_polynomial(extension["polynomial"]), dataset["form_doubt"].values, extension["untested"]),
         Region(dataset["region_pressure"].values, dataset["region_temperature"].values, tuple(dataset.attrs["limits"])),
         Statistics(*(dataset[name].item() for name in Statistics._fields)),
         dataset["scatter"].item(),

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sonotherm.core.arrays import Array
-from sonotherm.surfaces.form_uncertainty import Doubt, Form
+from sonotherm.surfaces.form_uncertainty import Form, FormUncertainty
 from sonotherm.surfaces.region import Region
 from sonotherm.surfaces.scales import SCALES
 from sonotherm.surfaces.statistics import Statistics
@@ -22,6 +22,10 @@ def straddle(pressure: Array, temperature: Array, variable: str) -> tuple[list[t
     """For a slope in "pressure" or "temperature": the states just above and below, and how far apart they are."""
     dp, dt = (PRESSURE_STEP, 0.0) if variable == "pressure" else (0.0, TEMPERATURE_STEP)
     return [(pressure + side * dp, temperature + side * dt) for side in (1, -1)], 2 * (dp + dt)
+
+
+def _states(pressure: ArrayLike, temperature: ArrayLike) -> tuple[Array, Array]:
+    return np.asarray(pressure, dtype=float), np.asarray(temperature, dtype=float)
 
 
 @dataclass(frozen=True)
@@ -44,63 +48,254 @@ class Field:
 
 @dataclass(frozen=True)
 class Surface:
+    """A quantity as a function of pressure and temperature, from `fit_surface` or `read_surface`.
+
+    Attributes
+    ----------
+    label : str
+        Names the sources that arose in the fit.
+    form : Polynomial or Equation
+        The fitted function; `str(form)` describes it.
+    coefficients : Uncertain
+        Of the form, in its centred and scaled variables.
+    form_uncertainty : FormUncertainty
+        The allowance for terms that the form leaves out. It enters derivatives.
+    region : Region
+        The states that the points cover. [Pa, K]
+    statistics : Statistics
+        `aad`, `md` and `bias` [%], `sigma` [the quantity's unit] and `r_squared`.
+    scatter : float
+        The standard deviation beyond the points' own random uncertainty. [the quantity's unit; 1 for a logarithm]
+    chi_squared : float
+        Per degree of freedom; NaN if the points have no random uncertainty. [1]
+
+    Examples
+    --------
+    >>> from sonotherm import fit_surface
+    >>> p, t = [10e6, 20e6, 30e6, 40e6], [300] * 4
+    >>> isotherm = fit_surface("density", p, t, [905, 910, 915, 920], degree=(1, 0))
+    >>> isotherm.form.names
+    ['1', 'p']
+    """
+
     label: str
     form: Form
     coefficients: Uncertain
-    doubt: Doubt
+    form_uncertainty: FormUncertainty
     region: Region
     statistics: Statistics
-    scatter: float  # standard deviation beyond the points' own random uncertainty; relative on the log scale
-    chi_squared: float  # per degree of freedom; NaN if the points have no random uncertainty
+    scatter: float
+    chi_squared: float
+
+    @property
+    def doubt(self) -> FormUncertainty:
+        """The name of `form_uncertainty` in release 0.1.0, for programs written against it."""
+        return self.form_uncertainty
 
     def at(self, pressure: ArrayLike, temperature: ArrayLike, *, extrapolate: bool = False) -> Uncertain:
-        """The surface and the uncertainty of the surface, not of a new reading. NaN outside its region."""
-        p, t = np.asarray(pressure, dtype=float), np.asarray(temperature, dtype=float)
+        """The surface with its uncertainty, which is not that of a new reading.
+
+        Parameters
+        ----------
+        pressure : array_like
+            Absolute pressure. [Pa]
+        temperature : array_like
+            Broadcast against `pressure`. [K]
+        extrapolate : bool, optional
+            Also give values outside the measured region. Their uncertainty assumes that the form still holds.
+
+        Returns
+        -------
+        Uncertain
+            NaN outside the measured region, unless extrapolated. [the quantity's unit]
+
+        Examples
+        --------
+        >>> from sonotherm import fit_surface
+        >>> p, t = [10e6, 20e6, 30e6, 40e6], [300] * 4
+        >>> isotherm = fit_surface("density", p, t, [905, 910, 915, 920], degree=(1, 0))
+        >>> print(isotherm.at([30e6, 60e6], 300).value)
+        [915.  nan]
+        """
+        p, t = _states(pressure, temperature)
         errors = Uncertain(np.zeros(self.coefficients.shape), self.coefficients.shared)
         values = propagate_jointly(self.field(p, t), errors)
         return values if extrapolate else values.masked(self.region.contains(p, t))
 
-    def values(self, pressure: Array, temperature: Array) -> Array:
-        """The surface alone, also outside its region."""
-        return SCALES[self.form.scale].inverse(self.form.evaluate(self.coefficients.value, pressure, temperature))
+    def values(self, pressure: ArrayLike, temperature: ArrayLike) -> Array:
+        """The surface without its uncertainty, also outside the measured region.
+
+        Parameters
+        ----------
+        pressure : array_like
+            Absolute pressure. [Pa]
+        temperature : array_like
+            Broadcast against `pressure`. [K]
+
+        Returns
+        -------
+        ndarray
+            The fitted values. [the quantity's unit]
+
+        Examples
+        --------
+        >>> from sonotherm import fit_surface
+        >>> p, t = [10e6, 20e6, 30e6, 40e6], [300] * 4
+        >>> isotherm = fit_surface("density", p, t, [905, 910, 915, 920], degree=(1, 0))
+        >>> print(isotherm.values([30e6, 60e6], 300))
+        [915. 930.]
+        """
+        return SCALES[self.form.scale].inverse(
+            self.form.evaluate(self.coefficients.value, *_states(pressure, temperature))
+        )
 
     @property
     def errors(self) -> Uncertain:
-        """The input of its fields: the errors of the coefficients, and then those of the form."""
-        count, doubts = len(self.coefficients.value), len(self.doubt.columns)
-        shared = {source: np.pad(c, ((0, 0), (0, doubts))) for source, c in self.coefficients.shared.items()}
-        if doubts:
-            shared[Source(f"form of the {self.label} surface")] = np.eye(doubts, count + doubts, count)
-        return Uncertain(np.zeros(count + doubts), shared)
+        """The input of `field` and `slope`: the errors of the coefficients and then of the form, with the value 0."""
+        count, of_form = len(self.coefficients.value), len(self.form_uncertainty.columns)
+        shared = {source: np.pad(c, ((0, 0), (0, of_form))) for source, c in self.coefficients.shared.items()}
+        if of_form:
+            shared[Source(f"form of the {self.label} surface")] = np.eye(of_form, count + of_form, count)
+        return Uncertain(np.zeros(count + of_form), shared)
 
-    def field(self, pressure: Array, temperature: Array, *, for_derivatives: bool = False) -> Field:
-        a = self.coefficients.value
-        responses = self.form.design(a, pressure, temperature)
+    def field(self, pressure: ArrayLike, temperature: ArrayLike, *, for_derivatives: bool = False) -> Field:
+        """The surface at fixed states as a function of `errors`, to build models for `propagate_jointly`.
+
+        Parameters
+        ----------
+        pressure : array_like
+            Absolute pressure. [Pa]
+        temperature : array_like
+            Broadcast against `pressure`. [K]
+        for_derivatives : bool, optional
+            Include the uncertainty of the form, as a model that differentiates the surface must.
+
+        Returns
+        -------
+        Field
+            Turns errors (trial, error) into values (trial, *states). [the quantity's unit]
+
+        Examples
+        --------
+        >>> from sonotherm import fit_surface, propagate_jointly
+        >>> p, t = [10e6, 20e6, 30e6, 40e6], [300] * 4
+        >>> isotherm = fit_surface("density", p, t, [905, 910, 915, 920], degree=(1, 0))
+        >>> print(propagate_jointly(isotherm.field([10e6, 30e6], 300), isotherm.errors).value)
+        [905. 915.]
+        """
+        a, (p, t) = self.coefficients.value, _states(pressure, temperature)
+        responses = self.form.design(a, p, t)
         if for_derivatives:
-            extended = np.concatenate([responses, self.doubt.extension.term_values(pressure, temperature)], axis=-1)
-            responses = np.concatenate([responses, extended @ self.doubt.columns.T], axis=-1)
-        return Field(self.form.evaluate(a, pressure, temperature), responses, self.form.scale)
+            extended = np.concatenate([responses, self.form_uncertainty.extension.term_values(p, t)], axis=-1)
+            responses = np.concatenate([responses, extended @ self.form_uncertainty.columns.T], axis=-1)
+        return Field(self.form.evaluate(a, p, t), responses, self.form.scale)
 
     def spans(self, variable: str) -> bool:
-        """Whether the surface changes with "pressure" or with "temperature"."""
+        """Whether the surface changes with a variable.
+
+        Parameters
+        ----------
+        variable : {"pressure", "temperature"}
+            The variable to ask about.
+
+        Returns
+        -------
+        bool
+            False for the temperature of one isotherm, or the pressure of one isobar.
+
+        Examples
+        --------
+        >>> from sonotherm import fit_surface
+        >>> p, t = [10e6, 20e6, 30e6, 40e6], [300] * 4
+        >>> isotherm = fit_surface("density", p, t, [905, 910, 915, 920], degree=(1, 0))
+        >>> isotherm.spans("pressure"), isotherm.spans("temperature")
+        (True, False)
+        """
         return getattr(self.form, f"degree_in_{variable}") > 0
 
-    def reaches(self, pressure: Array, temperature: Array) -> Array:
-        """One isotherm says nothing about other temperatures, even by extrapolation; nor one isobar."""
-        reached = np.ones(np.broadcast_shapes(pressure.shape, temperature.shape), dtype=bool)
-        for variable, values in (("pressure", pressure), ("temperature", temperature)):
+    def reaches(self, pressure: ArrayLike, temperature: ArrayLike) -> Array:
+        """Where the surface can be extrapolated: not from one isotherm to another, nor from one isobar.
+
+        Parameters
+        ----------
+        pressure : array_like
+            Absolute pressure. [Pa]
+        temperature : array_like
+            Broadcast against `pressure`. [K]
+
+        Returns
+        -------
+        ndarray of bool
+            True where a state lies beyond the points only in variables that the surface spans.
+
+        Examples
+        --------
+        >>> from sonotherm import fit_surface
+        >>> p, t = [10e6, 20e6, 30e6, 40e6], [300] * 4
+        >>> isotherm = fit_surface("density", p, t, [905, 910, 915, 920], degree=(1, 0))
+        >>> print(isotherm.reaches(60e6, [300, 350]))
+        [ True False]
+        """
+        p, t = _states(pressure, temperature)
+        reached = np.ones(np.broadcast_shapes(p.shape, t.shape), dtype=bool)
+        for variable, values in (("pressure", p), ("temperature", t)):
             corners = getattr(self.region, variable)
             reached &= self.spans(variable) | ((values >= corners.min()) & (values <= corners.max()))
         return reached
 
-    def untested(self, pressure: Array, temperature: Array) -> Array:
-        """A guess at the error between isotherms or isobars that are too few to test the form."""
+    def untested(self, pressure: ArrayLike, temperature: ArrayLike) -> Array:
+        """A guess at the error between isotherms or isobars that are too few to test the form.
+
+        Parameters
+        ----------
+        pressure : array_like
+            Absolute pressure. [Pa]
+        temperature : array_like
+            Broadcast against `pressure`. [K]
+
+        Returns
+        -------
+        ndarray
+            The guess, which `at` leaves out; zero if the points do test the form. [the quantity's unit]
+
+        Examples
+        --------
+        Two isobars cannot show whether the line between them is straight:
+
+        >>> from sonotherm import fit_surface
+        >>> surface = fit_surface("density", [10e6, 10e6, 50e6, 50e6], [300] * 4, [904, 906, 924, 926], degree=(1, 0))
+        >>> print(surface.untested([10e6, 30e6, 50e6], 300) > 0.01)
+        [False  True False]
+        """
         field, count = self.field(pressure, temperature, for_derivatives=True), self.errors.shape[0]
-        trials = np.vstack([np.zeros(count), np.eye(count)[count - self.doubt.untested :]])
+        trials = np.vstack([np.zeros(count), np.eye(count)[count - self.form_uncertainty.untested :]])
         return np.linalg.norm(field(trials) - field(trials[:1]), axis=0)
 
-    def slope(self, pressure: Array, temperature: Array, variable: str) -> Callable[[Array], Array]:
-        """The derivative in "pressure" or "temperature", like a field."""
-        states, width = straddle(pressure, temperature, variable)
+    def slope(self, pressure: ArrayLike, temperature: ArrayLike, variable: str) -> Callable[[Array], Array]:
+        """A partial derivative at fixed states as a function of `errors`, with the uncertainty of the form.
+
+        Parameters
+        ----------
+        pressure : array_like
+            Absolute pressure. [Pa]
+        temperature : array_like
+            Broadcast against `pressure`. [K]
+        variable : {"pressure", "temperature"}
+            The variable to differentiate in.
+
+        Returns
+        -------
+        callable
+            Turns errors (trial, error) into slopes (trial, *states). [the quantity's unit per Pa, or per K]
+
+        Examples
+        --------
+        >>> from sonotherm import fit_surface, propagate_jointly
+        >>> p, t = [10e6, 20e6, 30e6, 40e6], [300] * 4
+        >>> isotherm = fit_surface("density", p, t, [905, 910, 915, 920], degree=(1, 0))
+        >>> print(f"{propagate_jointly(isotherm.slope(25e6, 300, 'pressure'), isotherm.errors).value:.2e}")
+        5.00e-07
+        """
+        states, width = straddle(*_states(pressure, temperature), variable)
         above, below = (self.field(*state, for_derivatives=True) for state in states)
         return lambda errors: (above(errors) - below(errors)) / width

@@ -57,12 +57,12 @@ class AcousticState(StateModel):
         solutions = {d: propagate_jointly(partial(self._integrate, d), *errors) for d in degrees}
         p, t = mesh.nodes
         within = surfaces["speed_of_sound"].region.contains(p, t)
-        doubts = {d: _truncation(solutions[d], solutions[d + 1]) for d in degrees[:-1]}
-        scores = {d: _spread(solutions[d], doubts[d], within) * HANDICAPS.get(d, 1.0) for d in doubts}
+        truncations = {d: _truncation(solutions[d], solutions[d + 1]) for d in degrees[:-1]}
+        scores = {d: _spread(solutions[d], truncations[d], within) * HANDICAPS.get(d, 1.0) for d in truncations}
         self.degree = min(scores, key=scores.__getitem__)
         chosen, following = solutions[self.degree], solutions[self.degree + 1]
         # A degree that the user fixes is an assumption, like the terms of a fit; its effect is only reported.
-        self._doubt = doubts[self.degree][: None if degree is None else 0]
+        self._truncation_columns = truncations[self.degree][: None if degree is None else 0]
         change = np.nan_to_num(np.abs(following.value - chosen.value), nan=np.inf)[1][within]
         self.change_with_degree = float(
             np.max(change / np.abs(np.nan_to_num(chosen.value[1][within], nan=1.0)), initial=0)
@@ -70,7 +70,7 @@ class AcousticState(StateModel):
         self.change_exceeds_uncertainty = bool(np.any(change > 2 * chosen.u[1][within]))
 
         def covers(name: str) -> bool:
-            is_tested = surfaces[name].form.degree_in_pressure > 1 or not surfaces[name].doubt.untested
+            is_tested = surfaces[name].form.degree_in_pressure > 1 or not surfaces[name].form_uncertainty.untested
             return is_tested and surfaces[name].region.contains(p, t)[within].sum() >= MEASURED_SHARE * within.sum()
 
         under_pressure = [name for name in SOLVED[:2] if surfaces[name].spans("pressure")]
@@ -78,7 +78,7 @@ class AcousticState(StateModel):
 
     @property
     def inputs(self) -> dict[str, Uncertain]:
-        count = len(self._doubt)
+        count = len(self._truncation_columns)
         return self._plain.inputs | {
             "truncation": Uncertain(np.zeros(count), {TRUNCATION: np.eye(count)} if count else {})
         }
@@ -89,7 +89,7 @@ class AcousticState(StateModel):
 
     def solve(self, inputs: Trials) -> Array:
         solution = self._integrate(self.degree, *(inputs[name] for name in NEEDED))
-        solution = solution + np.tensordot(inputs["truncation"], self._doubt, 1)
+        solution = solution + np.tensordot(inputs["truncation"], self._truncation_columns, 1)
         return solution.reshape(len(solution), len(SOLVED), -1)
 
     def bases(self, pressure: Array, temperature: Array) -> dict[str, Base]:
@@ -105,7 +105,7 @@ class AcousticState(StateModel):
                 bases[f"acoustic_{name}"] = solved
                 continue
             if name in self._surfaces and self._surfaces[name].spans("pressure"):
-                # With the doubt of its form, or its interpolation between isobars would pass for a contradiction.
+                # With the uncertainty of its form, or its interpolation between isobars would pass for a contradiction.
                 field = self._surfaces[name].field(pressure, temperature, for_derivatives=True)
                 bases[f"measured_{name}"] = bases[name]._replace(evaluate=of_input(name, field))
             elif name in self._surfaces:
@@ -142,10 +142,10 @@ def _truncation(solution: Uncertain, following: Uncertain) -> Array:
     return np.where(lost, np.nan, condensed(np.where(lost, 0.0, flat))).reshape(-1, *solution.shape)
 
 
-def _spread(solution: Uncertain, doubt: Array, within: Array) -> float:
+def _spread(solution: Uncertain, truncation: Array, within: Array) -> float:
     """The rms relative uncertainty of cp, which is the most sensitive. Divergence counts as 100 %."""
     with np.errstate(all="ignore"):
-        relative = np.sqrt(solution.u[1] ** 2 + np.square(doubt[:, 1]).sum(axis=0)) / np.abs(solution.value[1])
+        relative = np.sqrt(solution.u[1] ** 2 + np.square(truncation[:, 1]).sum(axis=0)) / np.abs(solution.value[1])
     return float(np.sqrt(np.mean(np.nan_to_num(relative, nan=1.0).clip(0, 1)[within] ** 2)))
 
 

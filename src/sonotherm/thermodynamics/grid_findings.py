@@ -102,7 +102,7 @@ def _untested(state: SampleState, found: Evaluated, p: Array, t: Array) -> list[
     findings = []
     for name, surface in state.surfaces.items():
         values = found.values.get(f"measured_{name}", found.values[name])
-        if not surface.doubt.untested or (name in found.rows and f"measured_{name}" not in found.values):
+        if not surface.form_uncertainty.untested or (name in found.rows and f"measured_{name}" not in found.values):
             continue
         # From three pressures the guess itself may be ten times too small.
         guess, limit = surface.untested(p, t), 0.1 if 0 < surface.form.degree_in_pressure < 3 else 1.0

@@ -15,7 +15,7 @@ from sonotherm.uncertainty.coverage import Coverage
 class Entry(NamedTuple):
     values: Uncertain
     attributes: Mapping[str, Any]  # with long_name and units
-    keep_components: bool = False  # the signed responses, which later stages need
+    keep_components: bool = False  # the signed responses, which later steps need
     dims: Sequence[str] | None = None  # if not those of the others
 
 
@@ -88,7 +88,42 @@ def sources_of(dataset: xr.Dataset) -> list[Source]:
 
 
 def read_uncertain(result: xr.Dataset | Path | str, name: str) -> Uncertain:
-    """A variable of a points or fits file with all its correlations, to calculate further with."""
+    """A variable of a points or fits file with all its correlations, to calculate further with.
+
+    Parameters
+    ----------
+    result : xarray.Dataset, Path or str
+        A file such as results/camelina/points/density.nc, or its dataset.
+    name : str
+        The variable, such as "density".
+
+    Returns
+    -------
+    Uncertain
+        The values with their sources. [the variable's SI unit]
+
+    Raises
+    ------
+    ValueError
+        If the file has only the variable's budget, as properties.nc does.
+
+    Examples
+    --------
+    >>> from sonotherm import read_uncertain, type_b
+
+    These lines stand in for a run of the workflow, with its internal functions:
+
+    >>> from sonotherm.formats.netcdf.uncertain import Entry, uncertain_dataset
+    >>> from sonotherm.uncertainty.coverage import Coverage
+    >>> entry = Entry(type_b("densimeter", [900, 910], 0.5), {"long_name": "density", "units": "kg m-3"}, True)
+    >>> result = uncertain_dataset({"density": entry}, ["point"], Coverage())
+
+    The values come back with their uncertainty:
+
+    >>> density = read_uncertain(result, "density")
+    >>> print(density.value, density.u)
+    [900. 910.] [0.5 0.5]
+    """
     dataset = as_dataset(result)
     value, sources = dataset[name].values, sources_of(dataset)
     if not sources:
@@ -109,7 +144,36 @@ def read_uncertain(result: xr.Dataset | Path | str, name: str) -> Uncertain:
 
 
 def read_budget(result: xr.Dataset | Path | str, name: str) -> dict[str, xr.DataArray]:
-    """The contribution of each source to the standard uncertainty of a variable."""
+    """The contribution of each source to the standard uncertainty of a variable in a result.
+
+    Parameters
+    ----------
+    result : xarray.Dataset, Path or str
+        A file such as results/camelina/points/density.nc, or its dataset.
+    name : str
+        The variable, such as "density".
+
+    Returns
+    -------
+    dict of str to xarray.DataArray
+        By the name of each source that contributes. They add in quadrature. [the variable's SI unit]
+
+    Examples
+    --------
+    >>> from sonotherm import read_budget, type_b
+
+    These lines stand in for a run of the workflow, with its internal functions:
+
+    >>> from sonotherm.formats.netcdf.uncertain import Entry, uncertain_dataset
+    >>> from sonotherm.uncertainty.coverage import Coverage
+    >>> entry = Entry(type_b("densimeter", [900, 910], 0.5), {"long_name": "density", "units": "kg m-3"}, True)
+    >>> result = uncertain_dataset({"density": entry}, ["point"], Coverage())
+
+    The densimeter is the only source:
+
+    >>> {source: u.values.tolist() for source, u in read_budget(result, "density").items()}
+    {'densimeter': [0.5, 0.5]}
+    """
     dataset = as_dataset(result)
     rows = {s.name: dataset[f"budget_{name}"].isel(source=i, drop=True) for i, s in enumerate(sources_of(dataset))}
     return {source: row for source, row in rows.items() if (row > 0).any()}

@@ -34,10 +34,43 @@ class Waveform(NamedTuple):
 def read_waveform(
     path: Path | str, channel: str = "", *, sample_rate: float | None = None, index: int | None = None
 ) -> Waveform:
-    """One channel of a file: the first, or the one with this name or number (counted from 1).
+    """Reads one channel of a waveform file, whose format is recognised by its content.
 
-    sample_rate: in Hz, for a file without a time base. A file that contradicts it is refused.
-    index: one row of a stack, counted from 1. Without it the rows are repeated shots, and are averaged.
+    Parameters
+    ----------
+    path : Path or str
+        A file in one of the formats of docs/waveform-files.md.
+    channel : str, optional
+        Its name, or its number counted from 1. The first by default.
+    sample_rate : float, optional
+        For a file without a time base. A file that contradicts it is refused. [Hz]
+    index : int, optional
+        One row of a stack, counted from 1. Without it the rows are repeated shots, and are averaged.
+
+    Returns
+    -------
+    Waveform
+        `signal` [V, where the file gives a voltage], `sample_interval`, `start_time` and `time` [s]; the aligned
+        `shots`, where there are several; and `notes` on what was assumed in reading.
+
+    Raises
+    ------
+    InputError
+        With the place, the cause and the remedy, if the file cannot be read.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> from sonotherm import read_waveform
+    >>> rows = [f"{16 * sample},{250 * (sample % 3)}" for sample in range(64)]
+    >>> with TemporaryDirectory() as folder:
+    ...     path = Path(folder, "record.csv")
+    ...     with path.open("w") as file:
+    ...         print("time [ns],signal [mV]", *rows, sep="\\n", file=file)
+    ...     waveform = read_waveform(path)
+    >>> print(f"{waveform.sample_interval:.2g} s", waveform.signal[:3])
+    1.6e-08 s [0.   0.25 0.5 ]
     """
     path = Path(path)
     capture = None

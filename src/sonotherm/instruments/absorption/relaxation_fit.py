@@ -37,9 +37,51 @@ def fit_relaxation(
     *,
     groups: Groups | None = None,
 ) -> Relaxation:
-    """With `relaxations` left out, the Bayesian information criterion chooses up to three. Raises FitRefused.
+    """Fits `maxwell_wave` to the absorption and the phase velocity at one state.
 
-    groups: random sources that are drawn once for each record, with the number of each point's record.
+    Points are weighted by their random uncertainties. Where they state none, 1 % in absorption weighs as much as
+    0.01 % in velocity.
+
+    Parameters
+    ----------
+    frequency : array_like
+        Of each point. [Hz]
+    absorption : Uncertain or array_like
+        Of the amplitude. [Np/m]
+    phase_velocity : Uncertain or array_like
+        At the same frequencies. [m/s]
+    relaxations : int, optional
+        How many to fit. By default the Bayesian information criterion chooses up to three.
+    label : str, optional
+        Names the sources that arise in this fit. Independent fits need different labels.
+    groups : mapping of Source to array of int, optional
+        Random sources that are drawn once for each record, with the number of each point's record.
+
+    Returns
+    -------
+    Relaxation
+        The Uncertain `low_frequency_speed` [m/s], `relaxation_time` [s], longest first, and `relaxation_strength`
+        [1]; `chi_squared` per degree of freedom; and the information `criteria` by the number of relaxations.
+
+    Raises
+    ------
+    FitRefused
+        If the points cannot determine the relaxations.
+
+    References
+    ----------
+    H. L. Kuo (1972), Variation of Ultrasonic Velocity and Absorption with Frequency in High Viscosity Oils,
+    Eqs. 17 and 20.
+
+    Examples
+    --------
+    A simulated spectrum gives its parameters back:
+
+    >>> from sonotherm import fit_relaxation, maxwell_wave
+    >>> frequency = [0.5e6, 1e6, 2e6, 5e6, 10e6, 18e6]
+    >>> fit = fit_relaxation(frequency, *maxwell_wave(frequency, 1500, 1e-7, 0.1135), relaxations=1)
+    >>> print(f"{fit.relaxation_time.value[0]:.3e} s, E = {fit.relaxation_strength.value[0]:.4f}")
+    1.000e-07 s, E = 0.1135
     """
     f, measured = np.asarray(frequency, dtype=float), [as_uncertain(absorption), as_uncertain(phase_velocity)]
     if len(np.unique(f)) < 2:

@@ -5,7 +5,7 @@ from enum import IntFlag
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sonotherm.core.arrays import Array
+from sonotherm.core.arrays import Array, as_float
 
 # ISO 11357-4, as the fpex0 package quotes it: J/(g K), in powers of (T − 650 K)/550 K, from 100 to 1200 K.
 SAPPHIRE = (1.12705, 0.23260, -0.21704, 0.26410, -0.23778, -0.10023, 0.15393, 0.54579, -0.47824, -0.37623, 0.34407)
@@ -32,22 +32,72 @@ REMEDIES = {
 
 
 def heat_capacity_by_comparison(
-    sample: Array,
-    empty: Array,
-    reference: Array,
-    reference_heat_capacity: Array,
-    reference_amount: Array,
-    sample_amount: Array,
+    sample: ArrayLike,
+    empty: ArrayLike,
+    reference: ArrayLike,
+    reference_heat_capacity: ArrayLike,
+    reference_amount: ArrayLike,
+    sample_amount: ArrayLike,
 ) -> Array:
-    """cp″·(m″/m)·(τ − τ′)/(τ″ − τ′), from delay times or DSC signals per unit heating rate.
+    """The specific heat capacity from three calorimeter runs: cp = cp″·(m″/m)·(τ − τ′)/(τ″ − τ′).
 
-    The amounts are masses, or densities for a full cell of fixed volume.
+    Parameters
+    ----------
+    sample, empty, reference : array_like
+        τ, τ′ and τ″: the responses of the runs, as delay times or as DSC signals over the heating rate.
+        [s, or any one unit]
+    reference_heat_capacity : array_like
+        cp″, at the same temperatures. [J/(kg K)]
+    reference_amount, sample_amount : array_like
+        m″ and m: masses, or densities for a full cell of fixed volume. [kg, or kg/m³]
+
+    Returns
+    -------
+    ndarray
+        The sample's isobaric heat capacity. [J/(kg K)]
+
+    References
+    ----------
+    Zaripov et al. (2024), Heat Capacity of Fish Oil at High Temperatures and Pressures, doi:10.18321/ectj1642,
+    Eq. 11 for masses and Eq. 12 for densities.
+
+    Examples
+    --------
+    The sample adds 18 s to the empty cell's delay, and an equal mass of the reference 20 s:
+
+    >>> from sonotherm import heat_capacity_by_comparison
+    >>> print(heat_capacity_by_comparison(28, 10, 30, 2200, reference_amount=1e-3, sample_amount=1e-3))
+    1980.0
     """
-    return reference_heat_capacity * reference_amount / sample_amount * (sample - empty) / (reference - empty)
+    scale = as_float(reference_heat_capacity) * as_float(reference_amount) / as_float(sample_amount)
+    return scale * (as_float(sample) - as_float(empty)) / (as_float(reference) - as_float(empty))
 
 
 def sapphire_heat_capacity(temperature: ArrayLike) -> Array:
-    """J/(kg K); NaN outside 100 to 1200 K."""
+    """The specific heat capacity of sapphire, the usual reference of a DSC.
+
+    Parameters
+    ----------
+    temperature : array_like
+        From 100 to 1200 K. [K]
+
+    Returns
+    -------
+    ndarray
+        The heat capacity; NaN outside that range. [J/(kg K)]
+
+    References
+    ----------
+    The polynomial of ISO 11357-4, as the fpex0 package quotes it.
+
+    Examples
+    --------
+    At 650 K only the polynomial's constant remains:
+
+    >>> from sonotherm import sapphire_heat_capacity
+    >>> print(sapphire_heat_capacity([650, 1300]))
+    [1127.05     nan]
+    """
     x = (np.asarray(temperature, dtype=float) - 650) / 550
     return np.where(np.abs(x) <= 1, 1000 * np.polynomial.polynomial.polyval(x, SAPPHIRE), np.nan)
 

@@ -68,7 +68,48 @@ def steady_delay(time: Array, base: Array, ampoule: Array) -> Integral:
 def delay_times(
     time: ArrayLike, base: ArrayLike, ampoule: ArrayLike, temperatures: ArrayLike, window: float = 5.0
 ) -> Response:
-    """Delay times in s at the given ampoule temperatures, each from `window` kelvins. The start-up is cut."""
+    """How long after the base of a heat-meter calorimeter its ampoule passes each temperature.
+
+    The start-up of the heating ramp is cut off. Of several ramps, the one that rises most is used.
+
+    Parameters
+    ----------
+    time : array_like
+        Of each reading, in rising order. [s]
+    base, ampoule : array_like
+        The two temperatures at those times. [K]
+    temperatures : array_like
+        A vector of the ampoule's temperatures at which the delay is wanted. [K]
+    window : float, optional
+        The range of temperature from which each delay is taken. [K]
+
+    Returns
+    -------
+    Response
+        `values`, the delays, and `u`, their standard uncertainties from noise. NaN where the steady part of the
+        ramp does not reach. [s]
+
+    Raises
+    ------
+    ValueError
+        If the run has no heating ramp.
+
+    References
+    ----------
+    Zaripov et al. (2024), Heat Capacity of Fish Oil at High Temperatures and Pressures, doi:10.18321/ectj1642,
+    whose Eq. 11 takes these delays.
+
+    Examples
+    --------
+    At 0.1 K/s, an ampoule that is 2 K colder than the base is 20 s behind it:
+
+    >>> import numpy as np
+    >>> from sonotherm import delay_times
+    >>> time = np.arange(1000.0)
+    >>> base = 300 + 0.1 * time
+    >>> print(delay_times(time, base, base - 2, [330, 360, 500]).values.round(3))
+    [20. 20. nan]
+    """
     steady = steady_delay(*(np.asarray(x, dtype=float) for x in (time, base, ampoule)))
     return response_at(steady, np.asarray(temperatures, dtype=float), window)
 

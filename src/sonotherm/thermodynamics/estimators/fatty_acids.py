@@ -1,10 +1,11 @@
-"""Specific heat capacity of an ideal mixture of free fatty acids. The equations are numbered in docs/estimators.md."""
+"""Specific heat capacity of an ideal mixture of free fatty acids."""
 
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
+from numpy.typing import ArrayLike
 
 from sonotherm.core.arrays import Array
 from sonotherm.core.constants import ZERO_CELSIUS
@@ -24,15 +25,51 @@ PLAUSIBLE = (1000.0, 6000.0)
 def estimate_heat_capacity(
     method: str,
     composition: Mapping[str, float],
-    temperature: Array,
+    temperature: ArrayLike,
     *,
-    density: Array | None = None,
+    density: ArrayLike | None = None,
     constants: Constants | None = None,
     groups: Groups | None = None,
 ) -> Array:
-    """cp in J/(kg K) from mass fractions, NaN where the method does not hold for one of the acids.
+    """An estimate of an oil's heat capacity, as an ideal mixture of free fatty acids.
 
-    With `density`, Filippov's method takes its pressure form. The other methods are for ambient pressure.
+    The methods miss reference values by up to 18 %: compare a measurement with them, but do not replace it.
+    docs/estimators.md gives their equations, ranges, constants and groups.
+
+    Parameters
+    ----------
+    method : {"bondi", "filippov", "ruzicka", "ceriani", "zhu"}
+        Ceriani's method needs `groups`.
+    composition : mapping of str to float
+        Mass fractions by acid, such as "C20:5" for 20 carbons and 5 double bonds. They are normalised. [1]
+    temperature : array_like
+        Of the liquid. [K]
+    density : array_like, optional
+        One for each temperature. Filippov's method then takes its form for high pressure; the other methods
+        ignore it, and hold at ambient pressure. [kg/m³]
+    constants : mapping, optional
+        By acid, such as {"C20:5": {"critical_temperature": 890.0}}, in place of the estimates that Bondi's and
+        Filippov's methods use. [SI, per mole]
+    groups : mapping, optional
+        The coefficients of each group, for Růžička's or Ceriani's method. They replace the built-in table whole.
+
+    Returns
+    -------
+    ndarray
+        The isobaric heat capacity; NaN where the method does not hold for one of the acids. [J/(kg K)]
+
+    References
+    ----------
+    Zaripov et al. (2024), Heat Capacity of Fish Oil at High Temperatures and Pressures, doi:10.18321/ectj1642,
+    Eqs. 14 to 19.
+
+    Examples
+    --------
+    Zhu's relation for oleic acid at 25 °C is 1794 + 2.64·25 + 10.4·18 − 66·1:
+
+    >>> from sonotherm import estimate_heat_capacity
+    >>> print(estimate_heat_capacity("zhu", {"C18:1": 1.0}, [298.15]))
+    [1981.2]
     """
     fractions = _mass_fractions(method, composition)
     temperature = _positive(temperature)
@@ -71,7 +108,7 @@ def provenance(
     return f"The user gave constants ({supplied}); where not given, {estimated}." if used else f"The {estimated}."
 
 
-def _positive(values: Array) -> Array:
+def _positive(values: ArrayLike) -> Array:
     values = np.asarray(values, dtype=float)
     return np.where(np.isfinite(values) & (values > 0), values, np.nan)
 
@@ -83,7 +120,7 @@ def _mass_fractions(method: str, composition: Mapping[str, float]) -> dict[Acid,
     for acid, share in acids.items():
         if not 0 <= share < np.inf:
             raise Refusal(f"The mass fraction of {acid.name} is {share}", "Give zero or a positive number")
-    total = sum(acids.values())
+    total = sum(acids.values(), 0.0)
     if not total:
         raise Refusal("The composition is empty", "Give at least one acid a positive mass fraction")
     return {acid: share / total for acid, share in acids.items() if share}
@@ -98,12 +135,12 @@ def _given_constants(composition: Mapping[str, float], constants: Constants | No
 
 
 def _zhu(acid: Acid, temperature: Array) -> Array:
-    """Eq. 18. It is linear, so mixing by mass equals putting in the mass-averaged chain."""
+    """Eq. 18 of Zaripov et al. (2024). It is linear, so mixing by mass equals putting in the mass-averaged chain."""
     return 1794 + 2.64 * (temperature - ZERO_CELSIUS) + 10.4 * acid.carbons - 66 * acid.double_bonds
 
 
 def _corresponding_states(
-    method: str, fractions: Mapping[Acid, float], temperature: Array, density: Array | None, given: Constants
+    method: str, fractions: Mapping[Acid, float], temperature: Array, density: ArrayLike | None, given: Constants
 ) -> dict[Acid, Array]:
     shape, excess_of = ("acentric_factor", bondi) if method == "bondi" else ("filippov_a", filippov)
     values = {acid: acid_constants(acid, given.get(acid.name, {}), shape) for acid in fractions}

@@ -15,9 +15,39 @@ Value = TypeVar("Value")
 
 
 def derive_properties(*, variants: Collection[str] = (), **given: Uncertain | ArrayLike) -> dict[str, Uncertain]:
-    """Derived properties by name, from such as `speed_of_sound`, `density` and `molar_mass`, all in SI.
+    """Every property that follows from the given quantities, with its uncertainty.
 
-    The results are not checked for physical sense; those of the workflow are.
+    The results are not checked for physical sense; those of the workflow are. Some are empirical estimates, whose
+    uncertainty leaves out the error of the relation itself.
+
+    Parameters
+    ----------
+    variants : collection of str, optional
+        Further forms of the relations: ["lu_peng"] adds those of Lu and Peng's tables.
+    **given : Uncertain or array_like
+        Quantities by name: `speed_of_sound` [m/s], `density` [kg/m³], `heat_capacity` [J/(kg K)], `viscosity`
+        [Pa s], `pressure` [Pa], `temperature` [K], `molar_mass` [kg/mol], `bridgman_delta` [1]; the slopes
+        `density_by_pressure`, `density_by_temperature`, `speed_by_pressure` and `speed_by_temperature`; or any
+        property, such as `thermal_expansion`. [SI]
+
+    Returns
+    -------
+    dict of str to Uncertain
+        The derived properties by name, without the given ones. [SI]
+
+    References
+    ----------
+    docs/properties.md gives the formula, the unit and the source of each property.
+
+    Examples
+    --------
+    The impedance is ρc, so 0.1 % in the speed of sound is 0.1 % in it:
+
+    >>> from sonotherm import derive_properties, type_b
+    >>> found = derive_properties(speed_of_sound=type_b("timing", 1500, 1.5), density=1000)
+    >>> impedance = found["acoustic_impedance"]
+    >>> print(f"{impedance.value:.0f} Pa s/m, u = {impedance.u:.0f}")
+    1500000 Pa s/m, u = 1500
     """
     accepted = sorted({name for row in ROWS for name in row.inputs})
     for name in given.keys() - {*accepted, *PROPERTIES}:

@@ -43,17 +43,53 @@ def time_of_flight(
 ) -> xr.Dataset:
     """The delay between two echoes in each record, with its noise uncertainty and a quality flag.
 
-    signals: (record, sample), or one record.
-    gates: [[start, stop], [start, stop]] in seconds from the first sample, or such a pair for each record.
-        Without them, the two strongest pulses after the drive pulse are taken.
-    polarity: the sign of the second echo against the first: "same", "inverted" or "auto".
-    trigger_time: when the drive pulse fires, in seconds from the first sample; used without gates only.
-    near: pins the cycle to the allowed extremum nearest to this delay in seconds, one for each record; NaN is free.
-    threads: how many batches of records are timed at once; by default one for each core. The result is the same.
+    The delay is the peak of the echoes' cross-correlation, found between the samples from their cross-spectrum.
+    A record's result does not depend on the other records.
 
-    Returns a Dataset along `record` with `time_of_flight`, `u_time_of_flight` and `quality`, which is 0 for
-    a good record and otherwise a sum of `Quality` flags. A record's result does not depend on the others.
-    `cycle_shift` and `repair` tell where the cycle was moved or settled by more than the highest peak.
+    Parameters
+    ----------
+    signals : array_like
+        (record, sample), or one record. [V, or counts of any integer type]
+    sample_interval : float
+        The time from one sample to the next. [s]
+    gates : array_like, optional
+        [[start, stop], [start, stop]] from the first sample, or such a pair for each record. Without gates, the
+        two strongest pulses after the drive pulse are taken. [s]
+    polarity : {"same", "inverted", "auto"}, optional
+        The sign of the second echo against the first.
+    trigger_time : array_like, optional
+        When the drive pulse fires, from the first sample. Used only without gates. [s]
+    near : array_like, optional
+        For each record, a delay that pins the cycle: the nearest extremum of the allowed polarity is taken.
+        NaN leaves the cycle free. [s]
+    threads : int, optional
+        How many batches of records are timed at once; by default one for each core. The result is the same.
+
+    Returns
+    -------
+    xarray.Dataset
+        Along `record`: `time_of_flight` and `u_time_of_flight` [s], and `quality`, which is 0 for a good record
+        and otherwise a sum of `Quality` flags. `cycle_shift` and `repair` tell where the cycle was moved, or
+        settled by more than the highest peak. Further variables describe the echoes; each has a `long_name`.
+
+    References
+    ----------
+    Kiełczyński et al., their article on the speed of sound and density of Camelina sativa oil to 660 MPa,
+    Eqs. 1 to 3.
+
+    Examples
+    --------
+    Two simulated bursts of 5 MHz, 18.288 µs apart and sampled every 16 ns:
+
+    >>> import numpy as np
+    >>> from sonotherm import time_of_flight
+    >>> time = 16e-9 * np.arange(2048)
+    >>> def burst(t):
+    ...     return np.exp(-((t / 0.4e-6) ** 2)) * np.sin(2 * np.pi * 5e6 * t)
+    >>> signal = burst(time - 4e-6) + 0.5 * burst(time - 22.288e-6)
+    >>> found = time_of_flight(signal, 16e-9, gates=[[2e-6, 6e-6], [20e-6, 25e-6]])
+    >>> print(f"{1e6 * found['time_of_flight'].item():.4f} µs, quality {found['quality'].item()}")
+    18.2880 µs, quality 0
     """
     is_masked = np.ma.is_masked(signals)  # as netCDF4 gives missing samples
     records = np.atleast_2d(np.asarray(np.ma.array(signals, dtype=float).filled(np.nan) if is_masked else signals))

@@ -4,7 +4,29 @@ from enum import IntEnum, IntFlag
 
 
 class Quality(IntFlag):
-    """Why a delay cannot be trusted. Flags add up; 0 is good."""
+    """Why a delay from `time_of_flight` cannot be trusted. Flags add up; 0 is good.
+
+    Attributes
+    ----------
+    CLIPPED
+        An echo reaches the limit of the digitiser.
+    WEAK
+        An echo is missing or lost in the noise.
+    CUT_BY_GATE
+        An echo runs over the edge of its gate or of the record.
+    AMBIGUOUS_CYCLE
+        The delay may be off by a half or a whole cycle.
+    AMBIGUOUS_ECHO
+        Several pulses could be the echo, or the two echoes do not match.
+    UNREADABLE
+        The record is missing, or has samples that are not finite.
+
+    Examples
+    --------
+    >>> from sonotherm import Quality
+    >>> [flag.name for flag in Quality(9)]
+    ['CLIPPED', 'AMBIGUOUS_CYCLE']
+    """
 
     CLIPPED = 1
     WEAK = 2
