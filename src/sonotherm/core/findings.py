@@ -20,6 +20,7 @@ def note(text: str) -> Finding:
 
 
 def dump_findings(findings: Iterable[Finding]) -> str:
+    # Stored results call the severity "level".
     return json.dumps([{"level": severity, "text": text} for severity, text in findings], ensure_ascii=False)
 
 

@@ -1,18 +1,28 @@
-"""Grouping points into isotherms and isobars, although no two readings are quite equal."""
+"""Grouping points into isotherms and isobars, although no two readings are quite equal.
+
+A level is an isotherm or an isobar. A state is one pressure on one isotherm, with all its repeats.
+"""
 
 import numpy as np
 
 from sonotherm.core.arrays import Array
 
 WIDEST_ISOTHERM = 3.0  # K; compression warms a sample by a kelvin or two
+# The gap between readings that parts two levels grows with their range, since so does a level's jitter.
+TEMPERATURE_GAP_SHARE, SMALLEST_TEMPERATURE_GAP, LARGEST_TEMPERATURE_GAP = 0.02, 0.3, 1.0  # of the range; K; K
+PRESSURE_GAP_SHARE, SMALLEST_PRESSURE_GAP = 0.005, 2e4  # of the highest pressure; Pa
+REPEAT_GAP_SHARE, REPEAT_GAP = 1e-3, 1e3  # of the highest pressure, plus Pa: repeats agree more closely than isobars
+WIDEST_IN_GAPS = 3  # a continuous sweep of pressure has no gaps, so it is cut into pieces of this width
 
 
 def temperature_tolerance(temperature: Array) -> float:
-    return float(np.clip(0.02 * np.ptp(temperature), 0.3, 1.0))
+    return float(
+        np.clip(TEMPERATURE_GAP_SHARE * np.ptp(temperature), SMALLEST_TEMPERATURE_GAP, LARGEST_TEMPERATURE_GAP)
+    )
 
 
 def pressure_tolerance(pressure: Array) -> float:
-    return float(max(2e4, 0.005 * np.abs(pressure).max()))
+    return float(max(SMALLEST_PRESSURE_GAP, PRESSURE_GAP_SHARE * np.abs(pressure).max()))
 
 
 def isotherms(temperature: Array) -> Array:
@@ -21,21 +31,21 @@ def isotherms(temperature: Array) -> Array:
 
 
 def isobars(pressure: Array) -> Array:
-    return _levels(pressure, pressure_tolerance(pressure), 3 * pressure_tolerance(pressure))
+    return _levels(pressure, pressure_tolerance(pressure), WIDEST_IN_GAPS * pressure_tolerance(pressure))
 
 
 def states(pressure: Array, temperature: Array) -> Array:
-    """The number of each point's state. Repeats share one: they agree more closely than an isobar need."""
+    """The number of each point's state. Repeats share one."""
     isotherm = isotherms(temperature)
-    margin = np.abs(pressure).max() * 1e-3 + 1e3
+    margin = np.abs(pressure).max() * REPEAT_GAP_SHARE + REPEAT_GAP
     order = np.lexsort((pressure, isotherm))
     ordered = pressure[order]
     is_new = (np.diff(ordered, prepend=-np.inf) > margin) | (np.diff(isotherm[order], prepend=-1) != 0)
     start = ordered[np.maximum.accumulate(np.where(is_new, np.arange(len(order)), 0))]
-    is_new |= np.diff(np.floor((ordered - start) / (3 * margin)), prepend=-1) != 0
-    level = np.empty(len(order), dtype=int)
-    level[order] = np.cumsum(is_new) - 1
-    return level
+    is_new |= np.diff(np.floor((ordered - start) / (WIDEST_IN_GAPS * margin)), prepend=-1) != 0
+    state = np.empty(len(order), dtype=int)
+    state[order] = np.cumsum(is_new) - 1
+    return state
 
 
 def nominal_temperatures(temperature: Array, level: Array) -> Array:
@@ -56,6 +66,7 @@ def independent_levels(pressure: Array, temperature: Array) -> tuple[int, int]:
 
 
 def level_means(values: Array, level: Array) -> Array:
+    """The mean on each level, given the number of each point's. It serves for states alike."""
     return np.bincount(level, values) / np.bincount(level)
 
 

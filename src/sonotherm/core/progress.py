@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator
 from typing import TypeVar
 
 SECONDS_BETWEEN_LINES = 5.0
+MOST_SECONDS_SHOWN = 100  # longer times read better in minutes
 Item = TypeVar("Item")
 _log = logging.getLogger(__name__)
 
@@ -24,6 +25,6 @@ def tracked(items: Collection[Item], what: str) -> Iterator[Item]:
     for done, item in enumerate(items):
         if (now := time.monotonic()) - last >= SECONDS_BETWEEN_LINES and done:
             last, left = now, (now - started) * (len(items) - done) / done
-            rest = f"{left:.0f} s" if left < 100 else f"{left / 60:.0f} min"
+            rest = f"{left:.0f} s" if left < MOST_SECONDS_SHOWN else f"{left / 60:.0f} min"
             _log.info("%s of %s %s, about %s to go", f"{done:,}", f"{len(items):,}", what, rest)
         yield item

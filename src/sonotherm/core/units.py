@@ -17,6 +17,7 @@ _CELSIUS = re.compile(r"(°\s*|deg\.?\s*|o)c|℃|celsius", re.IGNORECASE)
 # pint evaluates arithmetic, so only names with small powers get through to it.
 _FACTOR = r"\(*(?:1|[^\W\d]+|°[CF])(?:\*\*-?\d)?\)*"
 _PRODUCT = re.compile(rf"{_FACTOR}(?:(?:\s*[*/]\s*|\s+){_FACTOR})*")
+_LONGEST_UNIT = 60  # characters; more are no unit, and are not worth parsing
 _GAUGE = re.compile(r"(bar|mbar|psi|[kMG]?Pa)[\s_,-]*\(?(?:g|gauge)\)?", re.IGNORECASE)
 _ABSOLUTE = re.compile(r"(bar|mbar|psi|[kMG]?Pa)[\s_,-]*\(?(?:a|abs|absolute)\)?", re.IGNORECASE)
 # Units that their letters identify in any case and without brackets, once the quantity is known.
@@ -85,7 +86,7 @@ def _parse(unit: str) -> Any:
     text = re.sub(r"(?<=[^\W\d])(?:\^|\*\*)?(-?\d)", r"**\1", text.translate(_SUPERSCRIPTS))
     text = re.sub(r"^/", "1/", re.sub(r"(?<=[^\W\d])\.(?=[^\W\d])", " ", text))
     # "c" would be the speed of light, as in a heading u(c).
-    if len(text) > 60 or text == "c" or not _PRODUCT.fullmatch(text):
+    if len(text) > _LONGEST_UNIT or text == "c" or not _PRODUCT.fullmatch(text):
         raise ValueError(unit)
     return _registry().parse_units(text)
 

@@ -52,14 +52,15 @@ def choose_form(
     choices: list[tuple[float, Form, Array]] = []
     refusals = []
     for model in models:
+        advantage = ADVANTAGE if choices else 0.0
         try:
             if model in MODELS:
                 score, equation, start = select_equation(model, sample, axes[0].temperature_unit, degree)
-                choices.append((score - ADVANTAGE * bool(choices), equation, start))
+                choices.append((score - advantage, equation, start))
             else:
                 score, form, *_ = select_polynomial(sample, scale_of(model), axes)
                 form = Polynomial.spanning(in_printed_order(form.terms), form.axes, *points[:2], form.scale)
-                choices.append((score - ADVANTAGE * bool(choices), form, np.zeros(len(form.terms))))
+                choices.append((score - advantage, form, np.zeros(len(form.terms))))
         except FitRefused as refusal:
             refusals.append(refusal)
     if not choices:

@@ -11,6 +11,7 @@ from sonotherm.surfaces.terms import terms_up_to
 
 MOST_LEVELS = 100
 CLEAR_OF_SCATTER = 8
+FEWEST_ISOTHERMS, FEWEST_ISOBARS = 4, 6  # fewer show no trend that one of them could lie off
 
 
 class Displaced(NamedTuple):
@@ -25,7 +26,10 @@ def find_displaced_levels(pressure: Array, temperature: Array, values: Array, sm
     if min(therms.max(), bars.max()) < 1 or values.min() <= 0:
         return []
     found = []
-    for kind, variable, level, fewest in (("isotherm", 1, therms, 4), ("isobar", 0, bars, 6)):
+    for kind, variable, level, fewest in (
+        ("isotherm", 1, therms, FEWEST_ISOTHERMS),
+        ("isobar", 0, bars, FEWEST_ISOBARS),
+    ):
         if not fewest <= level.max() + 1 <= min(MOST_LEVELS, len(values) / 2):
             continue
         tests = [
@@ -34,7 +38,8 @@ def find_displaced_levels(pressure: Array, temperature: Array, values: Array, sm
         # The steep start of an isotherm must not pass for an offset, so the best pressure axis decides.
         _, number, size = min(tests)
         if abs(size) >= smallest:
-            found.append(Displaced(kind, np.flatnonzero(level == number), float(np.expm1(size)), level.max() > 3))
+            is_identified = level.max() + 1 > FEWEST_ISOTHERMS
+            found.append(Displaced(kind, np.flatnonzero(level == number), float(np.expm1(size)), is_identified))
     return found
 
 

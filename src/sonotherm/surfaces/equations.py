@@ -85,7 +85,7 @@ class Equation:
     @property
     def degree_in_temperature(self) -> int:
         # Vogel's three parameters bend like a parabola.
-        return max(*self.degrees, 2 * (self.model == "vogel"))
+        return max(*self.degrees, 2 if self.model == "vogel" else 0)
 
     @property
     def names(self) -> list[str]:

@@ -25,8 +25,10 @@ from sonotherm.uncertainty.least_squares import FitRefused, independent_columns
 NOTABLE_CHI_SQUARED = 2.0
 SMALLEST_NOTABLE_MISFIT = 0.5  # of the surface's standard uncertainty
 LARGEST_UNMODELLED_DRIFT = 0.5  # K
-STRAIGHTER_THAN_MEASURED = 0.02
+STRAIGHTER_THAN_MEASURED = 0.02  # of the systematic uncertainty; measured points scatter more about a line
 PRINTED_ACCURACY = 1e-7  # relative
+ROUNDING = 1e-9  # relative; a misfit this small is that of the arithmetic
+NOTABLE_PATTERN = 2.5  # standard deviations of the correlation between neighbouring residuals
 
 
 def fit_points(campaign: Campaign, quantity: str, points: xr.Dataset, coverage: Coverage) -> xr.Dataset:
@@ -98,7 +100,7 @@ def _findings(measurand: Measurand, surface: Surface, points: xr.Dataset) -> lis
     level = isotherms(t)
     relative = residuals / fitted
     misfit, u = np.sqrt(np.mean(relative**2)), np.median(points["u_fitted"].values / np.abs(fitted))
-    if misfit > max(SMALLEST_NOTABLE_MISFIT * u, 1e-9) and _is_patterned(relative[np.lexsort((p, level))]):
+    if misfit > max(SMALLEST_NOTABLE_MISFIT * u, ROUNDING) and _is_patterned(relative[np.lexsort((p, level))]):
         findings.append(
             warning(
                 f"The {label} residuals ({100 * misfit:.2g} % rms) follow a pattern along the isotherms. The "
@@ -122,7 +124,7 @@ def _findings(measurand: Measurand, surface: Surface, points: xr.Dataset) -> lis
             )
         )
     crossed = Polynomial.spanning([(0, 0), (1, 0), (0, 1), (1, 1)], Axes(), p, t).term_values(*snapped(p, t))
-    if independent_columns(crossed) == 3:
+    if independent_columns(crossed) == 3:  # 1, p and T are determined, but p·T is not
         findings.append(
             warning(
                 f"The {label} points do not show how the effect of pressure changes with temperature. Away from "
@@ -142,5 +144,5 @@ def _findings(measurand: Measurand, surface: Surface, points: xr.Dataset) -> lis
 
 
 def _is_patterned(residuals: Array) -> bool:
-    """Whether neighbours agree more than chance allows: by 2.5 standard deviations of their correlation."""
-    return bool(residuals[1:] @ residuals[:-1] > 2.5 / np.sqrt(len(residuals)) * (residuals @ residuals))
+    """Whether neighbours agree more than chance allows."""
+    return bool(residuals[1:] @ residuals[:-1] > NOTABLE_PATTERN / np.sqrt(len(residuals)) * (residuals @ residuals))

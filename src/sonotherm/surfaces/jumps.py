@@ -21,6 +21,8 @@ FEWEST_ON_ISOTHERM = 4
 MANY_POINTS, MOST_COMPETING = 1000, 4000
 
 Span = tuple[int, int]
+FEWEST_POINTS = 6  # among fewer, a jump cannot be told from curvature
+MOST_TERMS_PER_POINT = 0.7  # a richer surface would follow the jumps too
 
 
 class Jump(NamedTuple):
@@ -31,7 +33,7 @@ class Jump(NamedTuple):
 def find_jumps(pressure: Array, temperature: Array, values: Array, u_random: Array, smallest: float) -> list[Jump]:
     """Jumps among positive values, of at least the relative size `smallest`, by isotherm and pressure."""
     count = len(values)
-    if count < 6 or values.min() <= 0 or pressure.min() < 0:
+    if count < FEWEST_POINTS or values.min() <= 0 or pressure.min() < 0:
         return []
     level = isotherms(temperature)
     order = np.lexsort((pressure, level))
@@ -98,7 +100,7 @@ def displaced(jumps: list[Jump], count: int) -> Array:
 def _smooth_forms(pressure: Array, temperature: Array, level: Array) -> list[Polynomial]:
     in_pressure, in_temperature = isobars(pressure).max(), min(level.max(), 6)
     models = [terms_up_to(min(d, in_pressure), min(d, in_temperature), d + 1) for d in range(1, 9)]
-    affordable = [terms for terms in models if len(terms) <= 0.7 * len(pressure)] or [[(0, 0)]]
+    affordable = [terms for terms in models if len(terms) <= MOST_TERMS_PER_POINT * len(pressure)] or [[(0, 0)]]
     return [
         Polynomial.spanning(
             terms, Axes("log", pressure_offset=offset * max(pressure.max(), 1e6)), pressure, temperature

@@ -14,9 +14,11 @@ from sonotherm.surfaces.jumps import displaced, find_jumps
 COLDEST_PLAUSIBLE = 150.0  # K; below this, degrees Celsius were more likely taken for kelvins
 HOTTEST_PLAUSIBLE = 1000.0  # K
 LONE_KELVINS, LONE_PASCALS = 100.0, 1e8  # the least gap above all other readings
+FEWEST_FOR_LONE = 6  # readings; among fewer a wide gap is not unusual
 MISTYPED = "If it is mistyped, it bends the whole surface."
 PLAUSIBLE_HIGHEST_PRESSURE = 5e4, 2e10  # Pa
 LEAST_RISE = 2e-5 / MEGAPASCAL  # relative; mercury's density rises twice as fast
+LEAST_PRESSURE_SPREAD = 3 * MEGAPASCAL  # rms along the isotherms; over less, scatter may hide the rise
 LEVEL_IN_JUMPS = 3  # a whole isotherm must be off by this many of the smallest jumps
 
 
@@ -59,7 +61,7 @@ def implausible(measurand: Measurand, points: Points, used: Array) -> list[Findi
 def _is_lone(readings: Array, used: Array, least_gap: float) -> Array:
     """The highest reading, if it lies farther above the others than twice their range. No fit can contradict it."""
     ordered = np.sort(readings[used])
-    if len(ordered) < 6 or ordered[-1] - ordered[-2] < max(least_gap, 2 * (ordered[-2] - ordered[0])):
+    if len(ordered) < FEWEST_FOR_LONE or ordered[-1] - ordered[-2] < max(least_gap, 2 * (ordered[-2] - ordered[0])):
         return np.zeros_like(used)
     return readings == ordered[-1]
 
@@ -67,7 +69,7 @@ def _is_lone(readings: Array, used: Array, least_gap: float) -> Array:
 def _is_flat(pressure: Array, temperature: Array, values: Array) -> bool:
     level = isotherms(temperature)
     p, y = (x - level_means(x, level)[level] for x in (pressure, np.log(values)))
-    return bool(p.std() > 3 * MEGAPASCAL and p @ y < LEAST_RISE * (p @ p))
+    return bool(p.std() > LEAST_PRESSURE_SPREAD and p @ y < LEAST_RISE * (p @ p))
 
 
 def off_the_surface(measurand: Measurand, points: Points, used: Array) -> tuple[Array, list[Finding]]:
@@ -106,4 +108,4 @@ def off_the_surface(measurand: Measurand, points: Points, used: Array) -> tuple[
         "skipped cycle or a misreading. The points are still in the fit: exclude them, or the range, unless the "
         "jump is real."
     )
-    return marked, [warning(text)] * bool(places)
+    return marked, [warning(text)] if places else []

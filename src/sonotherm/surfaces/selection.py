@@ -29,6 +29,7 @@ ROUNDING = 1e-10  # relative: residuals below this are a tie
 HIGHEST_LEVERAGE = 50  # on the region's border: the variance of the surface over that of a point
 FEWEST_TO_LEAVE_OUT = 7  # isotherms
 SMOOTH_IN_TEMPERATURE = 4  # up to this degree a polynomial cannot follow the errors of that many isotherms
+NOTABLE_VARIANCE_RATIO = 2  # points whose variances differ less are weighted equally
 
 
 class Sample(NamedTuple):
@@ -58,7 +59,7 @@ class Candidate(NamedTuple):
 def weighted(sample: Sample, scale: str = "linear") -> Sample:
     """The sample with the weights that follow from its random uncertainties and its scatter."""
     variance = sample.variance / sample.values**2 if scale == "log" else sample.variance
-    if not variance.any() or variance.max() < 2 * variance.min():
+    if not variance.any() or variance.max() < NOTABLE_VARIANCE_RATIO * variance.min():
         return sample
     best = select_polynomial(sample, scale)
     excess = excess_variance(best.residuals, variance, len(variance) - len(best.form.terms))

@@ -15,6 +15,8 @@ from sonotherm.uncertainty.core import Uncertain
 from sonotherm.uncertainty.least_squares import FitRefused, independent_columns
 from sonotherm.uncertainty.propagation import propagate
 
+WIDEST_LINEAR_RATIO = 5  # values that vary more, as viscosity may a hundredfold, are fitted by their logarithm
+
 
 class Referred(NamedTuple):
     values: Uncertain
@@ -30,8 +32,7 @@ def refer_to_stated(pressure: Uncertain, temperature: Uncertain, values: Uncerta
     if not any(uncertain.values()) or not use.any():
         return Referred(values, [])
     p, t, y = pressure.value[use], temperature.value[use], values.value[use]
-    # Viscosity may change a hundredfold.
-    scale = "log" if y.max() > 5 * y.min() > 0 else "linear"
+    scale = "log" if y.max() > WIDEST_LINEAR_RATIO * y.min() > 0 else "linear"
     try:
         form = select_polynomial(Sample.of(p, t, y, values.u_random[use] ** 2), scale).form
     except FitRefused:

@@ -67,7 +67,7 @@ class AcousticState(StateModel):
         self.change_with_degree = float(
             np.max(change / np.abs(np.nan_to_num(chosen.value[1][within], nan=1.0)), initial=0)
         )
-        self.change_exceeds_uncertainty = bool(np.any(change > 2 * chosen.u[1][within]))
+        self.change_exceeds_uncertainty = bool(np.any(change > chosen.expanded()[1][within]))
 
         def covers(name: str) -> bool:
             is_tested = surfaces[name].form.degree_in_pressure > 1 or not surfaces[name].form_uncertainty.untested

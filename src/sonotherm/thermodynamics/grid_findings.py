@@ -29,6 +29,9 @@ ROUNDING = 1e-8  # relative; an uncertainty this small is that of the arithmetic
 NOTABLE_DISCREPANCY = 1.5  # in U: among many nodes one exceeds 1 by chance
 NEGLIGIBLE_EFFECT = 2e-3  # of cp
 CO2_MOLAR_MASS = 0.04401  # kg/mol
+SAME_MOLAR_MASS = 0.01  # relative; allows for a rounded value
+ROUGH_GUESS_SHARE = 0.1  # of u: from three pressures at most, an untested error's guess may be ten times too small
+NEGLIGIBLE_GUESS = 1e-6  # relative; no measurement would show it
 
 
 def explain(
@@ -92,9 +95,10 @@ def _region(found: Evaluated, names: list[str], is_measured: bool) -> list[Findi
     where = "outside the measured region" if is_measured else "where CoolProp has no value"
     for count, lacking in masked.items():
         text = f"Masked at {count} of {size} grid nodes, {where}: {_labels(lacking)}, and what depends on that."
-        findings += [
-            warning(f"{text} Check the grid.") if count == size and lacking != ["viscosity"] else note(text)
-        ] * bool(count)
+        if count == size and lacking != ["viscosity"]:
+            findings.append(warning(f"{text} Check the grid."))
+        elif count:
+            findings.append(note(text))
     return findings
 
 
@@ -104,18 +108,16 @@ def _untested(state: SampleState, found: Evaluated, p: Array, t: Array) -> list[
         values = found.values.get(f"measured_{name}", found.values[name])
         if not surface.form_uncertainty.untested or (name in found.rows and f"measured_{name}" not in found.values):
             continue
-        # From three pressures the guess itself may be ten times too small.
-        guess, limit = surface.untested(p, t), 0.1 if 0 < surface.form.degree_in_pressure < 3 else 1.0
-        if (
-            doubtful := (guess > values.u * limit) & (guess > 1e-6 * values.value) & surface.region.contains(p, t)
-        ).any():
+        guess = surface.untested(p, t)
+        limit = values.u * ROUGH_GUESS_SHARE if surface.form.degree_in_pressure in (1, 2) else values.u
+        at_risk = (guess > limit) & (guess > NEGLIGIBLE_GUESS * values.value) & surface.region.contains(p, t)
+        if at_risk.any():
             findings.append(
                 warning(
                     f"Too few isotherms or isobars test the {surface.label} surface between them. At "
-                    f"{counted(doubtful.sum(), 'grid node')} it may be off by more than its uncertainty, by "
-                    f"{100 * (guess / values.value)[doubtful].max():.1g} % or more. Measure more states, or "
-                    "keep the grid to "
-                    "those measured."
+                    f"{counted(at_risk.sum(), 'grid node')} it may be off by more than its uncertainty, by "
+                    f"{100 * (guess / values.value)[at_risk].max():.1g} % or more. Measure more states, or "
+                    "keep the grid to those measured."
                 )
             )
     return findings
@@ -181,7 +183,7 @@ def _few_dof(found: Evaluated, names: list[str], coverage: Coverage) -> list[Fin
         f"{coverage} covers less than it would for a normal distribution. Set coverage_probability in config.yaml to "
         "use Student's factor."
     )
-    return [warning(text)] * bool(few and not coverage.probability)
+    return [warning(text)] if few and not coverage.probability else []
 
 
 def discrepancy(name: str, method: str, in_u: Array, relative: Array, p: Array, t: Array) -> list[Finding]:
@@ -200,12 +202,14 @@ def discrepancy(name: str, method: str, in_u: Array, relative: Array, p: Array, 
 
 
 def liquid_theory(applies: Array, molar_mass: float) -> list[Finding]:
-    if abs(molar_mass / CO2_MOLAR_MASS - 1) > 0.01:
+    if abs(molar_mass / CO2_MOLAR_MASS - 1) > SAME_MOLAR_MASS:
         return [
             warning("Lu and Peng's limits for liquid theory hold for carbon dioxide only; the map means nothing here.")
         ]
     text = f"By Lu and Peng's criterion liquid theory applies at {applies.sum()} of {applies.size} nodes."
-    return [note(text + " At the others the estimates are given, but have no basis." * (not applies.all()))]
+    if not applies.all():
+        text += " At the others the estimates are given, but have no basis."
+    return [note(text)]
 
 
 def monte_carlo(settings: MonteCarloSettings, failures: Mapping[str, int]) -> list[Finding]:

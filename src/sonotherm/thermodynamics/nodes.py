@@ -9,6 +9,7 @@ from sonotherm.thermodynamics.settings import MOST_GRID_POINTS, MOST_NODES, Axis
 PRESSURE_INTERVALS = 25  # at least; a round step gives up to 2.5 times as many
 MOST_ISOTHERMS = 12
 TEMPERATURE_POINTS = 9
+FEWEST_ON_ISOTHERM, SHARE_OF_FULLEST = 3, 0.2  # points; an isotherm with fewer than both is a stray reading
 
 
 class TooManyNodes(ValueError):
@@ -63,4 +64,4 @@ def _measured_isotherms(measured: Array) -> Array:
     if level.max() >= MOST_ISOTHERMS:
         return np.linspace(measured.min(), measured.max(), TEMPERATURE_POINTS).round(2)
     counts = np.bincount(level)
-    return nominal_temperatures(measured, level)[counts >= min(3, 0.2 * counts.max())]
+    return nominal_temperatures(measured, level)[counts >= min(FEWEST_ON_ISOTHERM, SHARE_OF_FULLEST * counts.max())]

@@ -10,6 +10,7 @@ from sonotherm.uncertainty.core import Uncertain
 from sonotherm.uncertainty.propagation import propagate_jointly
 
 STEP = 0.5  # K
+FEWEST_SHARED_STATES = 3  # of those probed; with fewer the surfaces barely overlap
 
 
 class PressureEffect(NamedTuple):
@@ -29,7 +30,7 @@ def pressure_effect(heat_capacity: Surface, density: Surface) -> PressureEffect 
     p, t = np.meshgrid(np.linspace(lowest, highest, 9), np.linspace(coldest, hottest, 9))
     shared = heat_capacity.region.contains(p, t) & density.region.contains(p, t)
     p, t = p[shared], t[shared]
-    if len(p) < 3:
+    if len(p) < FEWEST_SHARED_STATES:
         return None
     cp, slope = heat_capacity.field(p, t), heat_capacity.slope(p, t, "pressure")
     densities = [density.field(p, t + side * STEP, for_derivatives=True) for side in (-1, 0, 1)]

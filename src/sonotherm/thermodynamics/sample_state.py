@@ -104,22 +104,20 @@ def _measured_state(
         ]
 
     mesh = model.mesh
-    kept = " and ".join(MEASURANDS[name].label for name in model.measured)
-    findings = [
-        note(
-            f"The acoustic method starts from the isobar at {mesh.start / 1e6:.4g} MPa, between {mesh.coldest:.2f} and "
-            f"{mesh.hottest:.2f} K, with degree {model.degree} in temperature."
-            + f" The grid keeps the measured {kept}; the integrated values stand beside them."
-            * bool(kept)
-        )
-    ]
+    text = (
+        f"The acoustic method starts from the isobar at {mesh.start / 1e6:.4g} MPa, between {mesh.coldest:.2f} and "
+        f"{mesh.hottest:.2f} K, with degree {model.degree} in temperature."
+    )
+    if kept := " and ".join(MEASURANDS[name].label for name in model.measured):
+        text += f" The grid keeps the measured {kept}; the integrated values stand beside them."
+    findings = [note(text)]
     if wanted.degree and model.change_exceeds_uncertainty:
-        change = f"by up to {100 * model.change_with_degree:.0f} %" if model.change_with_degree < 1 else "completely"
+        change = f"up to {100 * model.change_with_degree:.0f}" if model.change_with_degree < 1 else "more than 100"
         findings.append(
             warning(
-                f"thermodynamics.degree is fixed at {model.degree}. The next degree would change the heat capacity "
-                f"{change}. The uncertainties of all that rests on the integration leave this out: they hold only "
-                "if the higher powers of T in the data are errors."
+                f"thermodynamics.degree is fixed at {model.degree}. With degree {model.degree + 1} the heat capacity "
+                f"would differ by {change} %. The uncertainties of all that rests on the integration leave this out: "
+                "they hold only if the higher powers of T in the data are errors."
             )
         )
     return model, findings

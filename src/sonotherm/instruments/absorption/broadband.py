@@ -10,6 +10,7 @@ from sonotherm.instruments.sound.echoes.sampling import taper
 BAND_EDGE = 0.2  # of the weaker spectrum's peak
 LEAST_SIGNAL_TO_NOISE = 15
 MOST_FREQUENCIES = 12
+HIGHEST_FREQUENCY = 0.45  # of the sample rate: just below Nyquist's limit
 
 
 class Spectra(NamedTuple):
@@ -38,7 +39,7 @@ def echo_spectra(
     if frequency is None:
         step = max(1 / (stop - start - ramp[0]), 1.2 * carrier / MOST_FREQUENCIES)
         frequency = carrier + step * np.arange(-int(0.8 * carrier / step), int(carrier / step) + 1)
-        frequency = frequency[frequency < 0.45 / interval]
+        frequency = frequency[frequency < HIGHEST_FREQUENCY / interval]
 
     def transform(shift: float) -> Array:
         rows = slice(*np.searchsorted(time, [start + shift, stop + shift]))

@@ -65,7 +65,7 @@ def broadband_points(campaign: Campaign, earlier: Mapping[str, xr.Dataset]) -> S
         columns.append(
             np.array([np.full(len(phase), row), frequency[usable], np.log(np.abs(ratio[usable])), phase, noise[usable]])
         )
-    rows, frequency, level, phase, noise = np.hstack(columns)
+    rows, frequency, log_ratio, phase, noise = np.hstack(columns)
     if not len(rows):
         raise campaign.document.fault("absorption.echoes", "no record has two clear echoes", "See their flags")
     of_point, omega = records.isel(record=rows.astype(int)), 2 * np.pi * frequency
@@ -88,8 +88,8 @@ def broadband_points(campaign: Campaign, earlier: Mapping[str, xr.Dataset]) -> S
         )
         findings += sources.unstated("absorption.echoes.reflection_loss")
     absorption = propagate(
-        lambda level, loss, spread, path: (spread - level - DECIBEL * loss) / path,
-        Uncertain(level, pointwise={WAVEFORM_NOISE: noise}),
+        lambda log_ratio, loss, spread, path: (spread - log_ratio - DECIBEL * loss) / path,
+        Uncertain(log_ratio, pointwise={WAVEFORM_NOISE: noise}),
         reflection,
         spread,
         path,
@@ -143,10 +143,10 @@ def _reflection_in_water(
     stokes = classical_absorption(known["viscosity"], known["density"], known["speed_of_sound"]) * frequency**2
     spread = diffraction(campaign, path.value, known["speed_of_sound"] / frequency, "real")
     # One run serves every point, so its noise does not average down.
-    level = type_b("noise of the water run", np.log(np.abs(ratio)), noise)
+    log_ratio = type_b("noise of the water run", np.log(np.abs(ratio)), noise)
     return propagate(
-        lambda level, spread, factor: (spread - level - factor * stokes * path.value) / DECIBEL,
-        level,
+        lambda log_ratio, spread, factor: (spread - log_ratio - factor * stokes * path.value) / DECIBEL,
+        log_ratio,
         spread,
         WATER_IN_STOKES,
     ), usable

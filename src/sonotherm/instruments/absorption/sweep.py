@@ -19,8 +19,21 @@ FASTEST_SOUND = 6000.0  # m/s; what comes earlier is the drive pulse
 SLOWEST_SOUND = 100.0
 WEAK_IN_NOISE = 6.0
 PULSE_EDGE = 1e-3  # of its peak
-CUT_LEVEL = 0.05  # of its peak: a Fourier component needs the whole pulse
+CUT_HEIGHT = 0.05  # of its peak: a Fourier component needs the whole pulse
 RAMP_CYCLES = 1.0
+HIGHEST_CARRIER, FEWEST_CYCLES = (
+    0.4,
+    4,
+)  # cycles per sample, and in the record; beyond these no tone can be filtered out
+DRIVE_END, DRIVE_END_IN_NOISE = 0.2, 3  # the drive pulse is over below this share of its peak, or multiple of the noise
+HIGHEST_VALLEY = 0.3  # of the peak; a shallower dip lies within the pulse
+EDGE_IN_NOISE, CUT_IN_NOISE = 1.5, 4  # what stands for PULSE_EDGE and CUT_HEIGHT where the noise is larger
+LARGEST_PHASE_NOISE = 0.2  # radians; a noisier tone counts as weak
+# Coherence is 1 if the phases at all distances fit a trial slowness, and near 0 if they are at random.
+LEAST_COHERENCE = 0.8
+RIVAL_COHERENCE = 0.05  # below the best: another number of cycles that fits this nearly makes the choice uncertain
+RIVAL_CYCLES = 0.6  # over the span of the distances; a nearer trial lies on the best one's own peak
+OFF_CENTRE_PENALTY = 0.02  # in coherence: of equal trials, the one nearest to the expected slowness wins
 
 
 class Tone(NamedTuple):
@@ -35,7 +48,7 @@ def measure_tone(signal: Array, time: Array, frequency: float, distance: float) 
     """Of the strongest pulse that can have crossed `distance`. A Fourier component is blind to its reshaping."""
     interval, size = time[1] - time[0], len(time)
     carrier, record = np.array([frequency * interval]), (signal - signal.mean())[np.newaxis]
-    if carrier[0] > 0.4 or carrier[0] * size < 4 or not record.any():
+    if carrier[0] > HIGHEST_CARRIER or carrier[0] * size < FEWEST_CYCLES or not record.any():
         return Tone(np.nan, np.nan, np.nan, Quality.WEAK)
     # Narrow, since an absorbing liquid passes the pulse's low frequencies far better than its nominal one.
     width = 0.3 * carrier[0]
@@ -50,15 +63,16 @@ def measure_tone(signal: Array, time: Array, frequency: float, distance: float) 
     if time[0] < 1 / frequency and time[-1] > 0:
         trigger = int(np.searchsorted(time, 0))  # a record may begin before it
         drive = envelope[trigger:]
-        after_drive = trigger + int(np.argmax(drive < max(0.2 * drive[: int(2 / carrier[0])].max(), 3 * noise)))
+        quiet = max(DRIVE_END * drive[: int(2 / carrier[0])].max(), DRIVE_END_IN_NOISE * noise)
+        after_drive = trigger + int(np.argmax(drive < quiet))
     peak = int(np.where(is_crest & (np.arange(size) > after_drive), envelope, 0).argmax())
     height = envelope[peak]
 
     def edge(direction: int) -> int:
         """Where the pulse ends, or the valley before the next one."""
         side = envelope[peak::direction]
-        is_valley = (np.diff(side, append=np.inf) > 0) & (side < 0.3 * height)
-        ends = is_valley | (side < max(PULSE_EDGE * height, 1.5 * noise))
+        is_valley = (np.diff(side, append=np.inf) > 0) & (side < HIGHEST_VALLEY * height)
+        ends = is_valley | (side < max(PULSE_EDGE * height, EDGE_IN_NOISE * noise))
         return peak + direction * int(ends.argmax() if ends.any() else len(side) - 1)
 
     start, stop, ramp = np.array([edge(-1)]), np.array([edge(1)]), RAMP_CYCLES / carrier
@@ -68,9 +82,10 @@ def measure_tone(signal: Array, time: Array, frequency: float, distance: float) 
     white = max(noise**2 / np.sum(gain**2) * 4 * size, resolution(record)[0] ** 2 / 12)
     quality = Quality.CLIPPED * is_clipped(record, np.array([start, stop]).T[None], carrier, resolution(record))[0]
     spread = float(np.sqrt(2 * white * np.sum(window**2)) / max(abs(total), 1e-300))
-    if height < WEAK_IN_NOISE * noise or spread > 0.2 or peak == 0:
+    if height < WEAK_IN_NOISE * noise or spread > LARGEST_PHASE_NOISE or peak == 0:
         return Tone(np.nan, np.nan, np.nan, quality + Quality.WEAK)
-    quality += Quality.CUT_BY_GATE * (max(envelope[start[0]], envelope[stop[0]]) > max(CUT_LEVEL * height, 4 * noise))
+    if max(envelope[start[0]], envelope[stop[0]]) > max(CUT_HEIGHT * height, CUT_IN_NOISE * noise):
+        quality += Quality.CUT_BY_GATE
     duration = float(np.sum(envelope[start[0] : stop[0]] > height / 3) * interval)
     return Tone(total * interval / 2, spread, float((turned @ time / total).real), int(quality), duration)
 
@@ -78,7 +93,7 @@ def measure_tone(signal: Array, time: Array, frequency: float, distance: float) 
 def phase_delays(
     distance: Array, frequency: float, components: Array, group_delays: Array, absorption: float
 ) -> tuple[Array, bool]:
-    """Delays from the phases, apart from a constant, and whether their whole cycles are in doubt.
+    """Delays from the phases, apart from a constant, and whether their whole cycles are uncertain.
 
     The group delays give the cycles. A relaxation makes the phase slower than the group by between 0 and α/ω.
     """
@@ -93,11 +108,12 @@ def phase_delays(
     )
     trials = centre + np.linspace(-reach, reach, int(min(1e5, 64 * reach * frequency * span)) + 3)
     sums = np.exp(1j * omega * np.multiply.outer(trials, distance)) @ (components / np.abs(components))
-    fit = np.abs(sums) / len(distance)
-    best = int(np.argmax(fit - 0.02 * np.abs(trials - centre) / reach))
-    rivals = (fit > fit[best] - 0.05) & (np.abs(trials - trials[best]) > 0.6 / (frequency * span))
+    coherence = np.abs(sums) / len(distance)
+    best = int(np.argmax(coherence - OFF_CENTRE_PENALTY * np.abs(trials - centre) / reach))
+    is_apart = np.abs(trials - trials[best]) > RIVAL_CYCLES / (frequency * span)
+    rivals = is_apart & (coherence > coherence[best] - RIVAL_COHERENCE)
     turned = components * np.exp(1j * omega * trials[best] * distance) / sums[best]
-    return trials[best] * distance - np.angle(turned) / omega, bool(rivals.any() or fit[best] < 0.8)
+    return trials[best] * distance - np.angle(turned) / omega, bool(rivals.any() or coherence[best] < LEAST_COHERENCE)
 
 
 def slopes_by_point(values: Uncertain, distance: Array, point: Array, used: Array, label: str) -> Uncertain:

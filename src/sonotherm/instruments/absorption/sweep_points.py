@@ -90,9 +90,11 @@ def _tones(sweep: Sweep) -> tuple[list[Tone], list[Finding]]:
             problem = error.cause
         if tones[-1].quality and not sweep.conditions.excluded[row]:
             faults.append(f"{names[row]} ({problem})")
-    findings = [
-        warning(f"{counted(len(faults), 'record')} of the sweep left out: {first_few(faults, 40, '; ')}.")
-    ] * bool(faults)
+    findings = []
+    if faults:
+        findings.append(
+            warning(f"{counted(len(faults), 'record')} of the sweep left out: {first_few(faults, 40, '; ')}.")
+        )
     if excluded := [name for name, out in zip(names, sweep.conditions.excluded, strict=True) if out]:
         findings.append(note(f"The exclude column leaves out of the sweep: {first_few(excluded, 40)}."))
     if averaged:
@@ -110,7 +112,7 @@ def sweep_points(campaign: Campaign) -> Spectrum:
 
     quality = np.zeros(len(keys), dtype=np.int16)
     delays, rough_absorption, rough_speed = np.full((3, len(point)), np.nan)
-    levels = np.log(np.abs(components)) - DECIBEL * sweep.gain
+    log_amplitudes = np.log(np.abs(components)) - DECIBEL * sweep.gain
     for number in range(len(keys)):
         rows = np.flatnonzero(used & (point == number))
         if len(np.unique(nominal[rows])) < 2:
@@ -119,12 +121,13 @@ def sweep_points(campaign: Campaign) -> Spectrum:
         if not 1 / FASTEST_SOUND < np.polyfit(nominal[rows], group_delays[rows], 1)[0] < 1 / SLOWEST_SOUND:
             quality[number], used[rows] = Quality.AMBIGUOUS_ECHO, False
             continue
-        rough_absorption[rows] = -np.polyfit(nominal[rows], levels[rows], 1)[0]
-        delays[rows], in_doubt = phase_delays(
+        rough_absorption[rows] = -np.polyfit(nominal[rows], log_amplitudes[rows], 1)[0]
+        delays[rows], cycles_uncertain = phase_delays(
             nominal[rows], keys[number, 1], components[rows], group_delays[rows], rough_absorption[rows[0]]
         )
         rough_speed[rows] = 1 / np.polyfit(nominal[rows], delays[rows], 1)[0]
-        quality[number] = Quality.AMBIGUOUS_CYCLE * in_doubt
+        if cycles_uncertain:
+            quality[number] = Quality.AMBIGUOUS_CYCLE
 
     # Each reading is referred to its nominal distance, so that the fits have exact abscissae.
     distance, omega = sources.readings("absorption.distance", nominal), 2 * np.pi * frequency
@@ -144,7 +147,7 @@ def sweep_points(campaign: Campaign) -> Spectrum:
         distance,
     )
     absorption = slopes_by_point(loss, nominal, point, used, "amplitudes")
-    # Only the velocity needs the whole cycles.
+    # If the number of whole cycles is uncertain, the point gives an absorption but no phase velocity.
     slowness = slopes_by_point(delay, nominal, point, used & (quality[point] == 0), "phases")
     p, t = (level_means(x, state)[keys[:, 0].astype(int)] for x in sweep.conditions[:2])
 

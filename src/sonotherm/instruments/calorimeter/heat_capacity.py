@@ -9,7 +9,10 @@ from sonotherm.core.arrays import Array, as_float
 
 # ISO 11357-4, as the fpex0 package quotes it: J/(g K), in powers of (T − 650 K)/550 K, from 100 to 1200 K.
 SAPPHIRE = (1.12705, 0.23260, -0.21704, 0.26410, -0.23778, -0.10023, 0.15393, 0.54579, -0.47824, -0.37623, 0.34407)
-SMALLEST_PEAK = 0.04  # relative
+# A transition deviates from the line both by a share of cp and by a multiple of the noise. Its flanks count with it.
+SMALLEST_PEAK, PEAK_IN_NOISE = 0.04, 8
+SMALLEST_FLANK, FLANK_IN_NOISE = 0.01, 3
+FEWEST_FOR_NOISE = 10  # points; among fewer, a peak would pass for noise
 
 
 class CalorimetryQuality(IntFlag):
@@ -21,11 +24,9 @@ class CalorimetryQuality(IntFlag):
 
 REMEDIES = {
     CalorimetryQuality.NOT_ABOVE_EMPTY: "The sample or the reference takes no more heat than the empty cell: "
-    "check the roles in "
-    "the list of runs.",
+    "check the roles in the list of runs.",
     CalorimetryQuality.TRANSITION: "A peak, as of melting, lies in the range. Points on its far side are "
-    "another phase: "
-    "exclude them too.",
+    "another phase: exclude them too.",
     CalorimetryQuality.NO_REFERENCE_VALUE: "The reference is not liquid there, or its table does not reach so far.",
     CalorimetryQuality.NO_MASS_OR_DENSITY: "Give the masses, or for a full cell a density that covers these states.",
 }
@@ -113,7 +114,10 @@ def find_transitions(temperature: Array, values: Array) -> Array:
     lines = np.linalg.solve(design[picks], values[picks][..., None])[..., 0] @ design.T
     deviations = np.abs(values - lines) / np.abs(np.median(values))
     deviation = deviations[np.sort(deviations)[:, max(2, count // 2)].argmin()]
-    noise = np.quantile(np.abs(np.diff(values, 2)), 0.25) / np.abs(np.median(values)) if count >= 10 else 0.0
-    peak, flank = deviation > max(SMALLEST_PEAK, 8 * noise), deviation > max(SMALLEST_PEAK / 4, 3 * noise)
+    noise = (
+        np.quantile(np.abs(np.diff(values, 2)), 0.25) / np.abs(np.median(values)) if count >= FEWEST_FOR_NOISE else 0.0
+    )
+    peak = deviation > max(SMALLEST_PEAK, PEAK_IN_NOISE * noise)
+    flank = deviation > max(SMALLEST_FLANK, FLANK_IN_NOISE * noise)
     stretch = np.cumsum(~flank)
     return flank & np.isin(stretch, stretch[peak])

@@ -8,6 +8,11 @@ from sonotherm.core.arrays import Array
 
 SMALLEST_RISE = 0.5  # K
 SETTLED = 0.97  # of the steady heating rate
+UP_TO_SPEED = 0.9  # of the driver's rate early in the ramp
+SLOWEST_HEATING = 0.3  # of the run's typical rate; what is slower belongs to a hold
+SMALLEST_RISE_SHARE, FEWEST_IN_RAMP = 0.01, 6  # of the run's range, and rows; less is a wiggle of the thermometer
+LARGEST_RISE_IN_COOLING = 0.2  # of the range: a run that ends colder, and never heats by this much, is a cooling run
+HOLD_TOLERANCE, HOLD_IN_NOISE = 0.02, 6  # of the ramp's rise, and times the noise: how far a hold may wander
 
 
 class NoHeating(ValueError):
@@ -51,18 +56,20 @@ def heating_ramps(time: Array, temperature: Array) -> list[Ramp]:
     heating = np.sort(rate[rate > 0])
     # The rate at which half of all the heating is done.
     typical = heating[np.searchsorted(np.cumsum(heating), heating.sum() / 2)] if len(heating) else np.inf
-    stretches = np.flatnonzero(np.diff(rate > 0.3 * typical, prepend=False, append=False)).reshape(-1, 2)
+    stretches = np.flatnonzero(np.diff(rate > SLOWEST_HEATING * typical, prepend=False, append=False)).reshape(-1, 2)
     rises = temperature[stretches[:, 1] - 1] - temperature[stretches[:, 0]]
-    kept = stretches[(rises >= max(SMALLEST_RISE, 0.01 * np.ptp(temperature))) & (np.diff(stretches)[:, 0] > 5)]
-    if not len(kept) or (temperature[-1] < temperature[0] and rises.max() < 0.2 * np.ptp(temperature)):
-        raise NoHeating("this is a cooling run" if temperature[-1] < temperature[0] else "no steady heating is found")
+    least_rise = max(SMALLEST_RISE, SMALLEST_RISE_SHARE * np.ptp(temperature))
+    kept = stretches[(rises >= least_rise) & (np.diff(stretches)[:, 0] >= FEWEST_IN_RAMP)]
+    ends_colder = temperature[-1] < temperature[0]
+    if not len(kept) or (ends_colder and rises.max() < LARGEST_RISE_IN_COOLING * np.ptp(temperature)):
+        raise NoHeating("this is a cooling run" if ends_colder else "no steady heating is found")
 
     ramps = []
     for number, (start, stop) in enumerate(kept):
         before = kept[number - 1][1] if number else 0
         after = kept[number + 1][0] if number + 1 < len(kept) else len(time)
         # A hold ends where cooling sets in; a lagging thermometer may creep on upwards.
-        tolerance = max(0.02 * (temperature[stop - 1] - temperature[start]), 6 * noise)
+        tolerance = max(HOLD_TOLERANCE * (temperature[stop - 1] - temperature[start]), HOLD_IN_NOISE * noise)
         earlier = np.flatnonzero(temperature[before:start] > temperature[start] + tolerance)
         later = np.flatnonzero(temperature[stop:after] < temperature[stop - 1] - tolerance)
         ramps.append(
@@ -82,7 +89,7 @@ def settled_row(time: Array, driver: Array, follower: Array, ramp: Ramp) -> int:
     early = leading[: len(leading) // 3 + 1]
     steady = (
         (pace >= SETTLED * np.median(pace))
-        & (leading >= 0.9 * np.median(early))
+        & (leading >= UP_TO_SPEED * np.median(early))
         & (time[rows] >= time[ramp.start] + width)
     )
     return ramp.start + int(steady.argmax())

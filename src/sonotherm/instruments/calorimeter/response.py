@@ -18,8 +18,13 @@ from sonotherm.instruments.calorimeter.program import Ramp, heating_ramps, readi
 FEWEST_IN_WINDOW = 6
 DSC_SETTLING = 120.0  # s at least; a DSC's start-up shows in the heat flow alone
 LARGEST_DRIFT = 2e-3  # of the signal, within the baseline's stretch of a hold
-SHORTEST_HOLD = 60.0  # s
+DRIFT_IN_NOISE = 4  # standard errors; a smaller drift may be chance
+SHORTEST_HOLD, FEWEST_IN_HOLD = 60.0, 8  # s and rows; less gives no baseline
 EARLY_IN_HOLD, LATE_IN_HOLD = (1 / 3, 1 / 2), (2 / 3, 9 / 10)  # the stretches that give a baseline
+NEARLY_EQUAL_RISE = 0.9  # of the largest
+OVERHANG = 0.02  # of a window: a run that ends this little short of a temperature still reaches it
+START_UP_DEVIATION, START_UP_IN_U = 0.005, 5  # relative, and times u: a value this far off the trend has not settled
+FEWEST_FOR_TREND = 8  # values, so that some follow those of the first quarter
 
 
 class Integral(NamedTuple):
@@ -54,13 +59,13 @@ class Step(NamedTuple):
 def main_ramp(ramps: list[Ramp], temperature: Array) -> Ramp:
     """The one that rises most; of nearly equal ones the first, so that all runs agree."""
     rises = np.array([temperature[ramp.stop - 1] - temperature[ramp.start] for ramp in ramps])
-    return ramps[int(np.argmax(rises >= 0.9 * rises.max()))]
+    return ramps[int(np.argmax(rises >= NEARLY_EQUAL_RISE * rises.max()))]
 
 
 def steady_delay(time: Array, base: Array, ampoule: Array) -> Integral:
     ramp = main_ramp(heating_ramps(time, base), base)
     hold = (base - ampoule)[(ramp.hold_before + ramp.start) // 2 : ramp.start - (ramp.start - ramp.hold_before) // 4]
-    is_held = time[ramp.start] - time[ramp.hold_before] >= SHORTEST_HOLD and len(hold) >= 8
+    is_held = time[ramp.start] - time[ramp.hold_before] >= SHORTEST_HOLD and len(hold) >= FEWEST_IN_HOLD
     rows = slice(settled_row(time, base, ampoule, ramp), ramp.stop)
     return Integral(time[rows], ampoule[rows], (base - ampoule)[rows], hold.mean() if is_held else np.nan)
 
@@ -114,18 +119,18 @@ def delay_times(
     return response_at(steady, np.asarray(temperatures, dtype=float), window)
 
 
-def response_at(run: Integral, levels: Array, window: float) -> Response:
-    integral, found = _cumulative(run.time, run.signal), Response(*np.full((2, len(levels)), np.nan))
+def response_at(run: Integral, temperatures: Array, window: float) -> Response:
+    integral, found = _cumulative(run.time, run.signal), Response(*np.full((2, len(temperatures)), np.nan))
     noise = reading_noise(run.signal)
     # Without noise to dither it, rounding in step with the sampling does not average out.
     step = resolution(run.signal[np.newaxis].round(9))[0]
     locked = step / np.sqrt(6) if noise < step / 2 else 0.0
     # Noise must not decide which rows belong to a window, or it would flatten the slope.
     order = np.maximum.accumulate(run.temperature)
-    for number, level in enumerate(levels):
-        rows = slice(*np.searchsorted(order, [level - window / 2, level + window / 2]))
-        x = run.temperature[rows] - level
-        if len(x) < FEWEST_IN_WINDOW or not order[0] - 0.02 * window <= level <= order[-1] + 0.02 * window:
+    for number, centre in enumerate(temperatures):
+        rows = slice(*np.searchsorted(order, [centre - window / 2, centre + window / 2]))
+        x = run.temperature[rows] - centre
+        if len(x) < FEWEST_IN_WINDOW or not order[0] - OVERHANG * window <= centre <= order[-1] + OVERHANG * window:
             continue
         # Both as parabolas in time, which is exact; a fit of one against the other would be biased by noise.
         t = (run.time[rows] - run.time[rows].mean()) / max(np.ptp(run.time[rows]), 1e-12)
@@ -163,10 +168,11 @@ def dsc_ramp(time: Array, temperature: Array, program: Array, heat_flow: Array, 
 def without_start_up(response: Response) -> Response:
     """Drops leading values that stray from the trend of the next ones, within the first quarter."""
     values, rows = response.values.copy(), np.flatnonzero(np.isfinite(response.values))
-    for position, row in enumerate(rows[: len(rows) // 4] if len(rows) > 7 else []):
+    for position, row in enumerate(rows[: len(rows) // 4] if len(rows) >= FEWEST_FOR_TREND else []):
         following = rows[position + 1 : position + 5]
         expected = np.polyval(np.polyfit(following - row, values[following], 1), 0)
-        if abs(values[row] - expected) <= max(0.005 * np.median(np.abs(values[following])), 5 * response.u[row]):
+        tolerance = max(START_UP_DEVIATION * np.median(np.abs(values[following])), START_UP_IN_U * response.u[row])
+        if abs(values[row] - expected) <= tolerance:
             break
         values[row] = np.nan
     return Response(values, response.u)
@@ -189,8 +195,8 @@ def _step(time: Array, temperature: Array, heat_flow: Array, ramp: Ramp, part: t
     baseline, (before, after) = _baseline(temperature, heat_flow, ramp, part)
     rows, low, high = slice(before.stop - 1, after.start + 1), temperature[before].mean(), temperature[after].mean()
     heat = _cumulative(time[rows], (heat_flow - baseline)[rows])[-1]
-    level_error = np.hypot(*(heat_flow[hold].std() / np.sqrt(len(time[hold])) for hold in (before, after))) / 2
-    return Step(low, high, heat / (high - low), level_error * np.ptp(time[rows]) / (high - low))
+    baseline_error = np.hypot(*(heat_flow[hold].std() / np.sqrt(len(time[hold])) for hold in (before, after))) / 2
+    return Step(low, high, heat / (high - low), baseline_error * np.ptp(time[rows]) / (high - low))
 
 
 def has_unsettled_holds(time: Array, temperature: Array, heat_flow: Array, ramp: Ramp) -> bool:
@@ -200,13 +206,15 @@ def has_unsettled_holds(time: Array, temperature: Array, heat_flow: Array, ramp:
     baseline, (_, after) = _baseline(temperature, heat_flow, ramp)
     height = np.abs(np.median((heat_flow - baseline)[ramp.start : ramp.stop]))
     early, late = np.array_split(heat_flow[after], 2)
-    chance = 4 * np.std(np.diff(heat_flow[after])) / np.sqrt(len(late))
+    chance = DRIFT_IN_NOISE * np.std(np.diff(heat_flow[after])) / np.sqrt(len(late))
     return bool(abs(early.mean() - late.mean()) > max(LARGEST_DRIFT * height, chance))
 
 
 def _has_holds(time: Array, ramp: Ramp) -> bool:
     holds = (ramp.hold_before, ramp.start), (ramp.stop, ramp.hold_after)
-    return all(stop - start >= 8 and time[stop - 1] - time[start] >= SHORTEST_HOLD for start, stop in holds)
+    return all(
+        stop - start >= FEWEST_IN_HOLD and time[stop - 1] - time[start] >= SHORTEST_HOLD for start, stop in holds
+    )
 
 
 def _baseline(
@@ -232,5 +240,5 @@ def completed_repeats(values: Array) -> Array:
         return values
     with np.errstate(all="ignore"):
         ratios = (values[:, common].sum(axis=1) / values[:, common].mean(axis=0).sum())[:, None]
-        level = np.nansum(values / ratios, axis=0) / np.isfinite(values).sum(axis=0)
-    return np.where(np.isnan(values), level * ratios, values)
+        mean = np.nansum(values / ratios, axis=0) / np.isfinite(values).sum(axis=0)
+    return np.where(np.isnan(values), mean * ratios, values)

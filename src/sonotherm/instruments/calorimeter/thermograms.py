@@ -31,13 +31,16 @@ LARGEST_OFFSET = 1.0  # K, between the thermometer's readings in different runs
 RATE_TOLERANCE = 0.05
 STEPS = (0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 25.0)  # K
 LARGEST_DELAY_OFFSET = 0.01  # of the delay
-MOST_LEVELS = 2000
+MOST_TEMPERATURES = 2000
+USUAL_STEP, FEWEST_STEPS = 5.0, 8  # K, unless the range would then hold fewer steps than this
+SAME_TEMPERATURE = 1e-6  # K; allows for rounding
+LARGEST_STEP_MISMATCH = 0.25  # of its width: a run's heating step that is centred farther off is another step
 
 
 def measure_responses(campaign: Campaign, coverage: Coverage) -> xr.Dataset:
     settings, (runs, findings) = campaign.settings.calorimetry, read_runs(campaign)
     assert settings is not None
-    reduced, problems = {}, ["excluded" * run.excluded for run in runs]
+    reduced, problems = {}, ["excluded" if run.excluded else "" for run in runs]
     for number, run in enumerate(tracked(runs, "runs read")):
         try:
             if not run.excluded:
@@ -56,10 +59,10 @@ def measure_responses(campaign: Campaign, coverage: Coverage) -> xr.Dataset:
         )
 
     spans = {number: _span(run) for number, run in reduced.items()}
-    levels, widths = _levels(campaign, settings, runs, reduced, spans, roles)
-    values, u = np.full((2, len(runs), len(levels)), np.nan)
+    temperatures, widths = _temperatures(campaign, settings, runs, reduced, spans, roles)
+    values, u = np.full((2, len(runs), len(temperatures)), np.nan)
     for number, steady in reduced.items():
-        values[number], u[number] = _response(steady, levels, widths, settings)
+        values[number], u[number] = _response(steady, temperatures, widths, settings)
     reached = np.logical_and.reduce(
         [np.isfinite(values[[run.role == role for run in runs]]).any(axis=0) for role in roles]
     )
@@ -70,13 +73,11 @@ def measure_responses(campaign: Campaign, coverage: Coverage) -> xr.Dataset:
             warning(f"These runs do not overlap the others in temperature and are not used: {first_few(idle)}.")
         )
     findings += _comparability(runs, reduced)
-    findings.append(
-        note(
-            f"The calorimeter runs are steady and overlap from {levels[reached][0]:.2f} to {levels[reached][-1]:.2f} K."
-        )
-    )
+    coldest, hottest = temperatures[reached][[0, -1]]
+    findings.append(note(f"The calorimeter runs are steady and overlap from {coldest:.2f} to {hottest:.2f} K."))
 
     meaning = "delay time" if settings.method == "delay_time" else "heat flow over heating rate"
+    # Stored results call the dimension of the temperatures "level".
     unit, both = units(next(iter(reduced.values())).unit), ("run", "level")
     values, u = values[:, reached], np.where(np.isnan(values), np.nan, u)[:, reached]
     starts = [spans.get(number, (np.nan,))[0] for number in range(len(runs))]
@@ -88,11 +89,11 @@ def measure_responses(campaign: Campaign, coverage: Coverage) -> xr.Dataset:
             coverage.expand(type_b("noise", values, u)),
             {"long_name": "its expanded uncertainty from noise", **unit, **coverage.attributes},
         ),
-        "temperature": ("level", levels[reached], attributes(TEMPERATURE)),
+        "temperature": ("level", temperatures[reached], attributes(TEMPERATURE)),
         "width": (
             "level",
             widths[reached],
-            {"long_name": "range of temperature behind a level", **units("K", difference=True)},
+            {"long_name": "range of temperature behind a response", **units("K", difference=True)},
         ),
         "pressure": ("run", [run.pressure for run in runs], attributes(PRESSURE)),
         "mass": (
@@ -116,7 +117,7 @@ def measure_responses(campaign: Campaign, coverage: Coverage) -> xr.Dataset:
 
 
 def _require_roles(campaign: Campaign, settings: Calorimetry, runs: list[Run], problems: list[str]) -> list[str]:
-    roles = list(ROLES[settings.empty_subtracted :])
+    roles = [role for role in ROLES if not (role == "empty" and settings.empty_subtracted)]
     if settings.empty_subtracted and any(run.role == "empty" and not run.excluded for run in runs):
         raise campaign.document.fault(
             "calorimetry.empty_subtracted", "the list has an empty run too", "Remove one of them"
@@ -125,7 +126,7 @@ def _require_roles(campaign: Campaign, settings: Calorimetry, runs: list[Run], p
         own = [(run.name, problem) for run, problem in zip(runs, problems, strict=True) if run.role == role]
         if all(problem for _, problem in own):
             why = f" that can be used ({first_few([': '.join(pair) for pair in own], 3, '; ')})" if own else ""
-            other = ", or set empty_subtracted if the instrument has subtracted it" * (role == "empty")
+            other = ", or set empty_subtracted if the instrument has subtracted it" if role == "empty" else ""
             raise campaign.document.fault("calorimetry.runs", f"there is no {role} run{why}", f"Add one{other}")
     return roles
 
@@ -144,7 +145,7 @@ def _no_overlap(campaign: Campaign, runs: list[Run], spans: Mapping[int, tuple[f
     )
 
 
-def _levels(
+def _temperatures(
     campaign: Campaign,
     settings: Calorimetry,
     runs: list[Run],
@@ -158,43 +159,46 @@ def _levels(
     ends = [np.array([span for number, span in spans.items() if runs[number].role == role]) for role in roles]
     low, high = max(asked.start or 0, *(e.min() for e in ends)), min(asked.stop or np.inf, *(e.max() for e in ends))
     if isinstance(samples[0], list):
-        levels, widths = np.array([(step.middle, step.high - step.low) for step in samples[0]]).T
+        temperatures, widths = np.array([(step.middle, step.high - step.low) for step in samples[0]]).T
     elif asked.step is None and all(isinstance(data, DelayTable) for data in samples):
-        levels = np.unique(np.concatenate([data.temperature for data in samples if isinstance(data, DelayTable)]))
-        widths = np.zeros(len(levels))
+        temperatures = np.unique(np.concatenate([data.temperature for data in samples if isinstance(data, DelayTable)]))
+        widths = np.zeros(len(temperatures))
     else:
         ramps = [run.data for run in reduced.values() if isinstance(run.data, Integral)]
         least = (FEWEST_IN_WINDOW + 2) * max((np.ptp(ramp.temperature) / len(ramp.time) for ramp in ramps), default=0)
-        usual = max((step for step in STEPS if step <= min(5.0, (high - low) / 8)), default=STEPS[0])
+        usual = max((step for step in STEPS if step <= min(USUAL_STEP, (high - low) / FEWEST_STEPS)), default=STEPS[0])
         step = asked.step or next((step for step in STEPS if step >= max(usual, least)), STEPS[-1])
         if step < least * FEWEST_IN_WINDOW / (FEWEST_IN_WINDOW + 2):
             cause = f"the runs have too few rows for a step of {step:g} K"
             raise campaign.document.fault("calorimetry.temperatures", cause, f"Take at least {least:.2g} K")
-        if high - low > MOST_LEVELS * step:
+        if high - low > MOST_TEMPERATURES * step:
             raise campaign.document.fault(
-                "calorimetry.temperatures", f"this gives over {MOST_LEVELS} points", "Take a longer step"
+                "calorimetry.temperatures", f"this gives over {MOST_TEMPERATURES} points", "Take a longer step"
             )
         origin = asked.start or ZERO_CELSIUS
-        levels = origin + step * np.arange(np.floor((low - origin) / step), np.ceil((high - origin) / step) + 1)
-        widths = np.full(len(levels), step)
-    kept = (levels >= (asked.start or 0) - 1e-6) & (levels <= (asked.stop or np.inf) + 1e-6)
-    return levels[kept], widths[kept]
+        temperatures = origin + step * np.arange(np.floor((low - origin) / step), np.ceil((high - origin) / step) + 1)
+        widths = np.full(len(temperatures), step)
+    first, last = (asked.start or 0) - SAME_TEMPERATURE, (asked.stop or np.inf) + SAME_TEMPERATURE
+    kept = (temperatures >= first) & (temperatures <= last)
+    return temperatures[kept], widths[kept]
 
 
-def _response(run: Reduced, levels: Array, widths: Array, settings: Calorimetry) -> Response:
+def _response(run: Reduced, temperatures: Array, widths: Array, settings: Calorimetry) -> Response:
     data = run.data
     if isinstance(data, DelayTable):
         from scipy.interpolate import PchipInterpolator
 
-        inside = (levels > data.temperature[0] - 1e-6) & (levels < data.temperature[-1] + 1e-6)
-        delays = PchipInterpolator(*data)(levels) if len(data.delay) > 1 else data.delay
-        return Response(np.where(inside, delays, np.nan), np.zeros(len(levels)))
+        first, last = data.temperature[0] - SAME_TEMPERATURE, data.temperature[-1] + SAME_TEMPERATURE
+        inside = (temperatures > first) & (temperatures < last)
+        delays = PchipInterpolator(*data)(temperatures) if len(data.delay) > 1 else data.delay
+        return Response(np.where(inside, delays, np.nan), np.zeros(len(temperatures)))
     if isinstance(data, Integral):
-        found = response_at(data, levels, widths.max(initial=0) or 5.0)
+        found = response_at(data, temperatures, widths.max(initial=0) or USUAL_STEP)
         return without_start_up(found) if settings.method == "three_run" else found
     middles, values, u = np.array([(step.middle, step.value, step.u) for step in data]).T
-    nearest = np.abs(levels[:, None] - middles).argmin(axis=1)
-    return Response(np.where(np.abs(levels - middles[nearest]) <= 0.25 * widths, values[nearest], np.nan), u[nearest])
+    nearest = np.abs(temperatures[:, None] - middles).argmin(axis=1)
+    matches = np.abs(temperatures - middles[nearest]) <= LARGEST_STEP_MISMATCH * widths
+    return Response(np.where(matches, values[nearest], np.nan), u[nearest])
 
 
 def _comparability(runs: list[Run], reduced: Mapping[int, Reduced]) -> list[Finding]:

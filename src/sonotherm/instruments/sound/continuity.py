@@ -10,7 +10,9 @@ NEIGHBOURS = 3  # pressures on each side
 MOST_CYCLES = 2
 TOLERANCE = 0.2  # of the spacing between the candidates
 SPEED_BY_TEMPERATURE = 4e-3  # relative, per K: as much as a liquid shows far from its critical point
-SMALLEST_SPACING = 2e-3  # relative: twice the smallest jump that can be found
+# The smallest relative jump to look for is a third of the candidates' spacing, but within these limits.
+SMALLEST_JUMP_LIMITS = 2e-4, 1e-3
+FEWEST_PRESSURES = 4  # which the cubic through the neighbours needs
 
 
 def continuous_delays(
@@ -18,24 +20,24 @@ def continuous_delays(
 ) -> Array:
     """The delay that each record should have, or NaN where it is right already or cannot be told.
 
-    A record must lie between sound neighbours, and miss their curve by a whole number of `spacing`s. A phase
+    A record must lie between trusted neighbours, and miss their curve by a whole number of `spacing`s. A phase
     transition shifts all records beyond it, which leaves them no such neighbours, so it is never repaired.
     """
     expected, rows = np.full(len(delay), np.nan), np.flatnonzero(good)
     if len(rows) < 2 * NEIGHBOURS:
         return expected
-    smallest = min(1e-3, max(SMALLEST_SPACING / 10, float(np.median((spacing / delay)[rows])) / 3))
+    smallest = float(np.clip(np.median((spacing / delay)[rows]) / 3, *SMALLEST_JUMP_LIMITS))
     jumps = find_jumps(pressure[rows], temperature[rows], delay[rows], np.zeros(len(rows)), smallest)
-    sound = good.copy()
-    sound[rows] = ~displaced(jumps, len(rows))
+    trusted = good.copy()
+    trusted[rows] = ~displaced(jumps, len(rows))
     known = good | ambiguous
     level = np.full(len(delay), -1)
     level[known] = isotherms(temperature[known])
-    for isotherm in np.unique(level[known & ~sound]):
-        others = np.flatnonzero(sound & (level == isotherm))
+    for isotherm in np.unique(level[known & ~trusted]):
+        others = np.flatnonzero(trusted & (level == isotherm))
         others = others[np.argsort(pressure[others], kind="stable")]
         p, t, times, distinct = pressure[others], temperature[others], delay[others], np.unique(pressure[others])
-        for row in np.flatnonzero(~sound & (level == isotherm)):
+        for row in np.flatnonzero(~trusted & (level == isotherm)):
             if (near := _neighbours(p, distinct, pressure[row])) is None:
                 continue
             # A record that is warmer or colder than its neighbours misses their curve with good reason.
@@ -53,7 +55,7 @@ def _neighbours(ordered: Array, distinct: Array, at: float) -> slice | None:
     """The records at the nearest pressures on both sides; None if they are too few for two curves."""
     below, above = np.searchsorted(distinct, at, "right"), np.searchsorted(distinct, at, "left")
     chosen = distinct[max(0, below - NEIGHBOURS) : above + NEIGHBOURS]
-    if below == 0 or above == len(distinct) or len(chosen) < 4:
+    if below == 0 or above == len(distinct) or len(chosen) < FEWEST_PRESSURES:
         return None
     return slice(np.searchsorted(ordered, chosen[0], "left"), np.searchsorted(ordered, chosen[-1], "right"))
 

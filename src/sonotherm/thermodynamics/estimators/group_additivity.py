@@ -39,12 +39,12 @@ def _summed(method: str, counts: Mapping[str, int], groups: Groups, symbols: Seq
 
 
 def ruzicka_sum(counts: Mapping[str, int], temperature: Array, groups: Groups) -> Array:
-    """Eq. 16 for any molecule, without limits."""
+    """Růžička's sum, Eq. 16 of Zaripov et al. (2024), for any molecule, without limits."""
     return GAS_CONSTANT * polyval(temperature / 100, _summed("Růžička", counts, groups, "abd"))
 
 
 def ruzicka(acid: Acid, temperature: Array, groups: Groups | None) -> Array:
-    """Eq. 16. A user's table replaces the built-in one whole, since the groups of two fits do not mix."""
+    """Růžička's sum for an acid. A user's table replaces the built-in one whole: groups of two fits do not mix."""
     counts = acid.benson_groups
     if min(counts.values()) < 0:
         raise EstimatorUnavailable(
@@ -59,5 +59,5 @@ def ruzicka(acid: Acid, temperature: Array, groups: Groups | None) -> Array:
 
 
 def ceriani(acid: Acid, temperature: Array, groups: Groups | None) -> Array:
-    """Eq. 17. There is no built-in table."""
+    """Eq. 17 of Zaripov et al. (2024). There is no built-in table."""
     return polyval(temperature, _summed("Ceriani", acid.simple_groups, groups or {}, "AB"))

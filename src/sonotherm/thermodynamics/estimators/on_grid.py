@@ -29,7 +29,7 @@ def estimates(campaign: Campaign, grid: xr.Dataset, findings: list[Finding]) -> 
     if "filippov" in settings.methods and "density" in grid and p.max() > HIGHEST_AMBIENT:
         cases.append(("filippov", grid["density"].values))
     for method, density in cases:
-        name = METHODS[method] + " under pressure" * (density is not None)
+        name = METHODS[method] if density is None else f"{METHODS[method]} under pressure"
         tables: dict[str, Any] = {"constants": constants, "groups": settings.groups.get(method)}
         try:
             values = estimate_heat_capacity(method, settings.composition, t, density=density, **tables)
@@ -40,8 +40,8 @@ def estimates(campaign: Campaign, grid: xr.Dataset, findings: list[Finding]) -> 
         except Refusal as refusal:
             raise campaign.document.fault("estimators", refusal.cause, refusal.remedy) from None
         applies = np.isfinite(density) if density is not None else p < HIGHEST_AMBIENT
-        invalid = (applies & np.isnan(values)).sum()
-        findings.append(
-            note(f"{name}: {origin}" + f" It is not valid at {invalid} of its {applies.sum()} nodes." * bool(invalid))
-        )
+        text = f"{name}: {origin}"
+        if invalid := (applies & np.isnan(values)).sum():
+            text += f" It is not valid at {invalid} of its {applies.sum()} nodes."
+        findings.append(note(text))
         yield f"{name} (estimate)", np.where(applies, values, np.nan)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from sonotherm.core.errors import Refusal
 
 CARBON, HYDROGEN, OXYGEN = 12.011e-3, 1.008e-3, 15.999e-3  # kg/mol
+FEWEST_CARBONS = 4  # butyric acid
 
 
 def parse_fatty_acid(name: str) -> tuple[int, int]:
@@ -14,8 +15,8 @@ def parse_fatty_acid(name: str) -> tuple[int, int]:
     if not match:
         raise Refusal(f"'{name}' is not the name of a fatty acid", "Write carbons and double bonds, as in C20:5")
     carbons, double_bonds = int(match[1]), int(match[2])
-    if carbons < 4:
-        raise Refusal(f"{name} is too short for a fatty acid", "Give an acid of 4 or more carbons")
+    if carbons < FEWEST_CARBONS:
+        raise Refusal(f"{name} is too short for a fatty acid", f"Give an acid of {FEWEST_CARBONS} or more carbons")
     if 2 * double_bonds > carbons - 2:
         raise Refusal(f"{name} has more double bonds than its chain can hold", "Write the carbons first, as in C20:5")
     return carbons, double_bonds

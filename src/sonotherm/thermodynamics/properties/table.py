@@ -150,7 +150,7 @@ def is_empirical(quantity: Quantity | str) -> bool:
 
 
 def full_label(quantity: Quantity) -> str:
-    return quantity.label + " (empirical estimate)" * is_empirical(quantity)
+    return f"{quantity.label} (empirical estimate)" if is_empirical(quantity) else quantity.label
 
 
 def derivable(known: Iterable[str], variants: Collection[str] = ()) -> list[Property]:

@@ -13,7 +13,7 @@ NOISE_SAMPLES = 512  # about as many as a record's band has independent ones
 
 
 def thinning(size: int, carrier: Array) -> Array:
-    """Every how-manieth sample of a record's analytic signal still holds its whole band."""
+    """The largest step n at which every nth sample of a record's analytic signal still holds its whole band."""
     widest = np.minimum(1 / (BAND_FALLS[1] * carrier), size // NOISE_SAMPLES).clip(1)
     return np.gcd(2 ** np.log2(widest).astype(int), size)
 

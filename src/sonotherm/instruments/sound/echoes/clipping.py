@@ -5,6 +5,8 @@ import numpy as np
 from sonotherm.core.arrays import Array
 from sonotherm.instruments.sound.echoes.sampling import ratio
 
+WIDEST_CREST_ANGLE = 1.0  # radians on each side: a tolerance that takes in most of a crest tells nothing
+
 
 def is_clipped(signals: Array, spans: Array, carrier: Array, *tolerances: Array) -> Array:
     """Whether a crest stays at the record's extreme for longer than a sinusoid stays within one of `tolerances`.
@@ -17,15 +19,16 @@ def is_clipped(signals: Array, spans: Array, carrier: Array, *tolerances: Array)
     clipped = np.zeros(count, dtype=bool)
     for rail, inward, reaches in (signals.max(axis=1), -1, np.greater_equal), (signals.min(axis=1), 1, np.less_equal):
         crest_angles = np.arccos((1 - ratio(np.array(tolerances), np.abs(rail - middle))).clip(-1, 1))
-        # A tolerance that takes in most of a crest tells nothing.
-        levels = np.where(crest_angles < 1, rail + inward * 0.5 * np.array(tolerances), -inward * np.inf)
-        levels = levels.astype(precision)
-        loosest = inward * (inward * levels).max(axis=0)
+        thresholds = np.where(
+            crest_angles < WIDEST_CREST_ANGLE, rail + inward * 0.5 * np.array(tolerances), -inward * np.inf
+        )
+        thresholds = thresholds.astype(precision)
+        loosest = inward * (inward * thresholds).max(axis=0)
         record, sample = np.divmod(np.flatnonzero(reaches(signals, loosest[:, None])), size)
         inside = ((sample[:, None] >= spans[record, :, 0]) & (sample[:, None] <= spans[record, :, 1])).any(axis=1)
         record, sample = record[inside], sample[inside]
-        for level, crest_angle in zip(levels, crest_angles, strict=True):
-            if (at_rail := reaches(signals[record, sample], level[record])).any():
+        for threshold, crest_angle in zip(thresholds, crest_angles, strict=True):
+            if (at_rail := reaches(signals[record, sample], threshold[record])).any():
                 clipped |= _stays_too_long(record[at_rail], sample[at_rail], crest_angle / (np.pi * carrier))
     return clipped
 

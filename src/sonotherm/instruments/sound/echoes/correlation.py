@@ -19,7 +19,9 @@ from sonotherm.instruments.sound.echoes.sampling import (
 )
 
 ECHO_EDGE = 0.01  # of its peak
+EDGE_IN_NOISE = 1.5  # times the rms noise, in which a weak echo ends sooner
 RAMP_CYCLES = 1.5
+LONGEST_RAMP = 0.15  # of the window, so that a short one keeps a flat top
 
 
 class Correlated(NamedTuple):
@@ -43,7 +45,7 @@ def correlate(spectrum: Array, size: int, carrier: Array, step: int, start: Arra
     thinned = analytic[:, ::step].copy()
     noise = band.noise_variance(np.abs(thinned))
     first = gated(analytic, start, stop)
-    onset, end = _extent(first, np.maximum(ECHO_EDGE * first.height, 1.5 * np.sqrt(noise)))
+    onset, end = _extent(first, np.maximum(ECHO_EDGE * first.height, EDGE_IN_NOISE * np.sqrt(noise)))
     ramp = RAMP_CYCLES / carrier
     window = echo_window(np.maximum(onset - ramp, start), np.minimum(end + ramp, stop), carrier)
 
@@ -61,7 +63,7 @@ def correlate(spectrum: Array, size: int, carrier: Array, step: int, start: Arra
 
 def echo_window(start: Array, stop: Array, carrier: Array) -> Window:
     stop = np.maximum(stop, start + 2)
-    return Window(start, stop, np.minimum(RAMP_CYCLES / carrier, 0.15 * (stop - start)))
+    return Window(start, stop, np.minimum(RAMP_CYCLES / carrier, LONGEST_RAMP * (stop - start)))
 
 
 def _extent(envelope: Gated, edge: Array) -> tuple[Array, Array]:

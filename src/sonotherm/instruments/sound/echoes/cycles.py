@@ -70,5 +70,5 @@ def is_ambiguous(cycle: Cycle, variance: Array, roughness: Array, mismatch: Arra
     chance = LOG_ODDS_OF_CERTAINTY * ratio(variance, cycle.height) + 2 * roughness
     distortion = mismatch * cycle.height
     undecided = cycle.height - cycle.rival < distortion + chance
-    polarity_in_doubt = cycle.height - cycle.opposite < distortion - chance
-    return undecided | polarity_in_doubt
+    polarity_is_ambiguous = cycle.height - cycle.opposite < distortion - chance
+    return undecided | polarity_is_ambiguous

@@ -12,9 +12,10 @@ from sonotherm.instruments.sound.echoes.sampling import columns, groups
 SHORTEST_GATE = 8
 DRIVE_ZONE = 0.08  # of the record after the trigger: left out when looking for the echoes' frequency
 DRIVE_CYCLES = 10  # after the trigger; a pulse this early is taken for the drive pulse
-FADED_CYCLES = 4
+FADED_CYCLES = 4  # at the end of a record
 FAINTEST_LATER_PULSE = 0.03  # of the strongest, to count as one of two after the drive pulse
 RIVAL = 0.35  # of the weaker echo
+GATE_REACH = 2.5  # pulse widths on each side of an echo's peak, which hold its tails
 
 
 def find_gates(signals: Array, spectrum: Array, trigger: Array) -> tuple[Array, Array]:
@@ -60,19 +61,19 @@ def _choose(pulses: Pulses, eligible: Array) -> tuple[Array, Array]:
     pair = np.sort(np.argsort(-heights, axis=1, kind="stable")[:, :2], axis=1)
     first, second = pulses.at(pair[:, 0]), pulses.at(pair[:, 1])
     spacing = second.middle - first.middle
-    reach = np.minimum(spacing / 2, 2.5 * np.maximum(first.width, second.width))
+    reach = np.minimum(spacing / 2, GATE_REACH * np.maximum(first.width, second.width))
     gates = np.stack([_gate(echo, pulses, reach) for echo in (first, second)], axis=1)
     gates[eligible.sum(axis=1) < 2] = np.nan
 
     is_rival = heights > RIVAL * np.minimum(first.height, second.height)
     is_rival &= (pulses.peak != first.peak) & (pulses.peak != second.peak) & (eligible.sum(axis=1) > 2)[:, None]
-    # A true multiple is on the beat, and follows one that is not much weaker.
+    # A true multiple arrives a whole number of delays after the first echo, and follows one that is not much weaker.
     row, column = np.nonzero(is_rival & (pulses.peak > second.peak))
-    start, beat, slack = first.middle[row], spacing[row], second.width[row]
-    beats = (pulses.middle[row, column, None] - start) / beat
-    on_beat = np.abs(beats - np.rint(beats)) * beat <= slack
-    precedes = np.abs(pulses.middle[row] - start - (np.rint(beats) - 1) * beat) <= slack
-    is_rival[row, column] = ~(on_beat & precedes & (heights[row] > RIVAL * heights[row, column, None])).any(axis=1)
+    start, delay, slack = first.middle[row], spacing[row], second.width[row]
+    in_delays = (pulses.middle[row, column, None] - start) / delay
+    on_time = np.abs(in_delays - np.rint(in_delays)) * delay <= slack
+    precedes = np.abs(pulses.middle[row] - start - (np.rint(in_delays) - 1) * delay) <= slack
+    is_rival[row, column] = ~(on_time & precedes & (heights[row] > RIVAL * heights[row, column, None])).any(axis=1)
     return gates, np.asarray(is_rival.any(axis=1))
 
 

@@ -25,10 +25,12 @@ from sonotherm.instruments.sound.echoes.sampling import Gated, first_true, gated
 
 WEAK_IN_NOISE = 6.0  # peak of the envelope over the rms noise in the band
 FAINTEST_SECOND_ECHO = 1e-3  # of the first
-CUT_LEVEL = 0.3  # of an echo's peak, at the edge of its gate
+CUT_HEIGHT = 0.3  # of an echo's peak, at the edge of its gate
 RIVAL_BEFORE, RIVAL_AFTER = 0.5, 0.9  # of the echo, for another pulse in its gate
 LEAST_CORRELATION = 0.7
 SAFE_LEAD = 3.0  # times what noise could do: a phase shift takes part of the lead, so a smaller one is examined
+LARGEST_EXCUSED_SHIFT = 2  # half cycles: an extremum this near is still on the envelope's peak
+CLIPPED_WITHIN_NOISE = 8  # standard deviations: noise that is added after the clipping roughens a flat top
 
 
 class Picks(NamedTuple):
@@ -44,7 +46,7 @@ class Picks(NamedTuple):
     period: Array
     cycle_shift: Array  # half cycles
     repair: Array
-    beats: Array  # if so, the other fields hold only for a correlation that is not thinned
+    beats: Array  # whether the envelope beats; the other fields then hold only for a correlation that is not thinned
 
 
 def _compare(found: Correlated, gate: Array, lag: Array, sign: Array) -> tuple[Window, Match]:
@@ -89,16 +91,16 @@ def pick(signals: Array, found: Correlated, gates: Array, polarity: Polarity, ne
 
     ambiguous = np.zeros(len(signals), dtype=bool)
     by_crests = cycle._replace(rival=next_crest * cycle.height, opposite=0 * cycle.height)
-    crest_in_doubt = beats & ~pinned & is_ambiguous(by_crests, variance, roughness, mismatch)
+    crest_is_ambiguous = beats & ~pinned & is_ambiguous(by_crests, variance, roughness, mismatch)
     repair = np.where(pinned, Repair.PINNED, Repair.NONE)
     unsafe = is_ambiguous(cycle, SAFE_LEAD * variance, roughness, mismatch)
-    in_doubt = is_ambiguous(cycle, variance, roughness, mismatch)
-    examined = ((unsafe | in_doubt) & ~pinned) | (mismatch > 1 - LEAST_CORRELATION)
+    close_call = is_ambiguous(cycle, variance, roughness, mismatch)
+    examined = ((unsafe | close_call) & ~pinned) | (mismatch > 1 - LEAST_CORRELATION)
     if examined.any():
         echoes = Echoes(found.analytic.real, window, found.carrier, noise_energy, white_variance)
         verdict = examine(echoes.select(examined), lag[examined], polarity)
         # Absorption excuses a poor match only at a clear peak of the envelope, not wherever a pin may lie.
-        excused = verdict.decided & (np.abs(verdict.shift) <= 2)
+        excused = verdict.decided & (np.abs(verdict.shift) <= LARGEST_EXCUSED_SHIFT)
         mismatch[examined] = np.where(excused, verdict.mismatch, mismatch[examined])
         ambiguous[examined] = ~verdict.decided & ~pinned[examined]
         settled = verdict.decided & ~pinned[examined]
@@ -106,7 +108,7 @@ def pick(signals: Array, found: Correlated, gates: Array, polarity: Polarity, ne
         lag[rows], shift[rows] = verdict.lag[settled].clip(0, size), verdict.shift[settled]
         heights_fail = is_ambiguous(cycle, variance, roughness, mismatch)[rows]
         repair[rows] = np.select(
-            [verdict.by_further_echoes[settled], (shift[rows] != 0) | heights_fail, in_doubt[rows]],
+            [verdict.by_further_echoes[settled], (shift[rows] != 0) | heights_fail, close_call[rows]],
             [Repair.FURTHER_ECHOES, Repair.PHASE_INTERCEPT, Repair.ENVELOPE],
             Repair.NONE,
         )
@@ -120,11 +122,12 @@ def pick(signals: Array, found: Correlated, gates: Array, polarity: Polarity, ne
 
     edges = np.abs(take(found.analytic, np.rint(gates).astype(int)))
     reaches_edge = (_spans(found.window, lag) - gates) * [1, -1] <= 1
-    cut = (reaches_edge & (edges > CUT_LEVEL * np.stack(heights, axis=1)[:, :, None])).any(axis=(1, 2))
+    cut = (reaches_edge & (edges > CUT_HEIGHT * np.stack(heights, axis=1)[:, :, None])).any(axis=(1, 2))
     cut |= (peak <= earliest + 1) | (peak >= latest - 1)
     cut |= (shift != 0) & ((lag < earliest) | (lag > latest))
 
-    clipped = is_clipped(signals, _spans(window, lag), found.carrier, quantum, quantum + 8 * np.sqrt(white_variance))
+    noisy_quantum = quantum + CLIPPED_WITHIN_NOISE * np.sqrt(white_variance)
+    clipped = is_clipped(signals, _spans(window, lag), found.carrier, quantum, noisy_quantum)
     weak = (signal_to_noise < WEAK_IN_NOISE) | (amplitude_ratio < FAINTEST_SECOND_ECHO)
     apart = np.floor(found.window.stop - found.window.start) + 1
     other_echo = _has_rival(searched, apart / step) | _has_rival(found.first.until(start2), apart)
@@ -132,11 +135,11 @@ def pick(signals: Array, found: Correlated, gates: Array, polarity: Polarity, ne
     # An envelope that a gate has cut, or that is lost in the noise, settles nothing.
     unproven = (cut | weak) & ~pinned & (repair != Repair.NONE)
     timed = match.correlation > 0
-    ambiguous |= unproven | crest_in_doubt | ~timed
+    ambiguous |= unproven | crest_is_ambiguous | ~timed
     repair[unproven & (shift == 0)] = Repair.NONE
-    doubts = Quality.CUT_BY_GATE * cut + Quality.AMBIGUOUS_CYCLE * ambiguous + Quality.AMBIGUOUS_ECHO * other_echo
+    echo_flags = Quality.CUT_BY_GATE * cut + Quality.AMBIGUOUS_CYCLE * ambiguous + Quality.AMBIGUOUS_ECHO * other_echo
     # Without an echo, its edges and cycles are not worth a flag of their own.
-    quality = Quality.CLIPPED * clipped + np.where(weak, Quality.WEAK, doubts)
+    quality = Quality.CLIPPED * clipped + np.where(weak, Quality.WEAK, echo_flags)
     return Picks(
         np.where(timed, match.lag, np.nan),
         np.where(timed, match.lag_per_noise * np.sqrt(white_variance), np.nan),

@@ -45,8 +45,8 @@ def find_pulses(envelopes: Array, noise: Array) -> Pulses:
     peaks, prominence = _prominences(line, tops)
     distinct = prominence >= np.maximum((1 - PULSE_EDGE) * line[peaks], (floor - noise)[peaks // (size + 4)])
     peaks, prominence = peaks[distinct], prominence[distinct]
-    level = line[peaks] - (1 - PULSE_EDGE) * prominence
-    before, after = (_distance_to(level, line, peaks, direction) for direction in (-1, 1))
+    edge = line[peaks] - (1 - PULSE_EDGE) * prominence
+    before, after = (_distance_to(edge, line, peaks, direction) for direction in (-1, 1))
 
     record, position = np.divmod(peaks, size + 4)
     column = np.arange(len(peaks)) - np.searchsorted(record, record)
@@ -70,12 +70,12 @@ def _prominences(line: Array, tops: Array) -> tuple[Array, Array]:
     return tops[own], heights[own] - bases.max(axis=0)
 
 
-def _distance_to(level: Array, line: Array, peaks: Array, direction: int) -> Array:
-    """From each peak to where the line first falls to its `level`, which it does before any wall."""
+def _distance_to(edge: Array, line: Array, peaks: Array, direction: int) -> Array:
+    """From each peak to where the line first falls to its `edge`, which it does before any wall."""
     steps, walking, reach = np.zeros(len(peaks), dtype=int), np.arange(len(peaks)), 16
     while len(walking):
         ahead = line.take(peaks[walking, None] + direction * np.arange(1, reach + 1), mode="clip")
-        steps[walking] = 1 + first_true(ahead <= level[walking, None], -1)
+        steps[walking] = 1 + first_true(ahead <= edge[walking, None], -1)
         walking, reach = walking[steps[walking] == 0], 4 * reach
     outer, inner = (line[peaks + direction * (steps - back)].astype(float) for back in (0, 1))
-    return steps - ratio(level - outer, inner - outer)
+    return steps - ratio(edge - outer, inner - outer)

@@ -1,4 +1,4 @@
-"""A closer look at the records whose cycle the correlation's heights leave in doubt."""
+"""A closer look at the records whose cycle the correlation's heights leave ambiguous."""
 
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from sonotherm.instruments.sound.echoes.sampling import ratio
 PHASE_SPREAD = 0.35  # radians rms: what reflection and diffraction may add to the intercept
 FURTHER_ECHOES = (2, 3)  # multiples of the delay
 MULTIPLE_MISMATCH = 0.05  # at most, for a pulse to pass for a multiple
-MULTIPLE_DEVIATIONS = 3.0  # and how far it may be off the beat
+MULTIPLE_DEVIATIONS = 3.0  # and how far it may be from its expected arrival, in standard deviations
 
 
 class Verdict(NamedTuple):
@@ -40,7 +40,7 @@ def examine(echoes: Echoes, lag: Array, polarity: Polarity) -> Verdict:
 
 
 def _decide(line: PhaseLine, lag: Array, polarity: Polarity) -> tuple[Array, Array]:
-    """The half cycles from `lag` to the best extremum, and whether that one is beyond doubt."""
+    """The half cycles from `lag` to the best extremum, and whether that one is certain."""
     step = 1 if polarity == "auto" else 2
     intercept = line.intercept(lag)
     shift = -step * np.rint(intercept / (step * np.pi)).astype(int)
@@ -55,25 +55,25 @@ def _decide(line: PhaseLine, lag: Array, polarity: Polarity) -> tuple[Array, Arr
 
 
 def _with_further_echoes(echoes: Echoes, line: PhaseLine) -> PhaseLine:
-    """Takes the envelope's delay from a weighted straight line through the arrivals of all echoes on the beat."""
+    """Takes the envelope's delay from a weighted straight line through the arrivals of all echoes that are on time."""
     tiny = 1e-12  # samples²; a record without noise still needs weights
-    beats = np.array([0, 1, *FURTHER_ECHOES])
-    arrivals, weights = np.zeros((2, len(line.lag), len(beats)))
+    multiples = np.array([0, 1, *FURTHER_ECHOES])
+    arrivals, weights = np.zeros((2, len(line.lag), len(multiples)))
     arrivals[:, 1] = line.lag
     weights[:, 0], weights[:, 1] = 1 / (line.first_variance + tiny), 1 / (line.second_variance + tiny)
     lag, variance = line.lag.copy(), line.first_variance + line.second_variance
     rows = np.arange(len(lag))
-    for beat in FURTHER_ECHOES:
-        rows = rows[echoes.window.stop[rows] + beat * lag[rows] < echoes.signals.shape[1]]
-        expected = beat * lag[rows]
+    for multiple in FURTHER_ECHOES:
+        rows = rows[echoes.window.stop[rows] + multiple * lag[rows] < echoes.signals.shape[1]]
+        expected = multiple * lag[rows]
         later = fit_phase(echoes.select(rows), expected)
         own = later.first_variance + later.second_variance
-        on_beat = np.abs(later.lag - expected) < MULTIPLE_DEVIATIONS * np.sqrt(beat**2 * variance[rows] + own)
+        on_time = np.abs(later.lag - expected) < MULTIPLE_DEVIATIONS * np.sqrt(multiple**2 * variance[rows] + own)
         # An echo that cannot be placed within a quarter cycle may be noise, found where it was sought.
-        found = on_beat & (later.mismatch < MULTIPLE_MISMATCH) & (own * line.omega[rows] ** 2 < (np.pi / 2) ** 2)
+        found = on_time & (later.mismatch < MULTIPLE_MISMATCH) & (own * line.omega[rows] ** 2 < (np.pi / 2) ** 2)
         rows = rows[found]
-        arrivals[rows, beat], weights[rows, beat] = later.lag[found], 1 / (own[found] + tiny)
-        arm = beats - (weights * beats).sum(axis=1, keepdims=True) / weights.sum(axis=1, keepdims=True)
+        arrivals[rows, multiple], weights[rows, multiple] = later.lag[found], 1 / (own[found] + tiny)
+        arm = multiples - (weights * multiples).sum(axis=1, keepdims=True) / weights.sum(axis=1, keepdims=True)
         variance[rows] = 1 / (weights * arm**2).sum(axis=1)[rows]
         lag[rows] = (weights * arm * arrivals).sum(axis=1)[rows] * variance[rows]
     return line._replace(lag=lag, first_variance=0 * variance, second_variance=variance)

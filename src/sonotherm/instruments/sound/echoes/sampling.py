@@ -123,8 +123,8 @@ class Gated(NamedTuple):
         kept = between(length, np.zeros_like(stop), stop - self.begin)
         return self._replace(magnitude=np.where(kept, self.magnitude, -1))
 
-    def above(self, level: Array) -> Array:
-        return self.magnitude > level.astype(self.magnitude.dtype)[:, None]
+    def above(self, threshold: Array) -> Array:
+        return self.magnitude > threshold.astype(self.magnitude.dtype)[:, None]
 
 
 def gated(values: Array, start: Array, stop: Array) -> Gated:

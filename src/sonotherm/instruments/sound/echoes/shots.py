@@ -26,7 +26,7 @@ def shot_scatter(shots: Array, delay: float, period: float, timer: Callable[[Arr
     # A mean rounds off the flat tops by which clipping shows.
     timed = timer(shots[np.linspace(0, len(shots) - 1, count).astype(int)])
     clipped = bool(np.mean(timed["quality"].values & Quality.CLIPPED != 0) > STRAY_SHARE)
-    for groups in (count, FEWEST_GROUPS)[: 1 + (count > FEWEST_GROUPS)]:
+    for groups in [count, FEWEST_GROUPS] if count > FEWEST_GROUPS else [count]:
         if groups < len(shots):
             timed = timer(np.array([group.mean(axis=0) for group in np.array_split(shots, groups)]))
         delays, quality = timed["time_of_flight"].values, timed["quality"].values
