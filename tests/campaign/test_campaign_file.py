@@ -91,6 +91,22 @@ def test_correlated_statements(load):
     assert c.u / c.value == approx(1e-3 * math.sqrt(2 - 2 * 0.6))
 
 
+def test_rounded_correlations_are_mended_with_a_warning_and_gross_ones_refused(load):
+    def text(last):
+        return (
+            "cell: {path_length: {value: 20 mm, u: 0.1 %}, time_of_flight: {u: 0.1 %}}\n"
+            "sensors: {pressure: {u: 1 %}}\n"
+            "correlations: [{between: [cell.path_length, cell.time_of_flight], r: 0.97},\n"
+            "  {between: [cell.path_length, sensors.pressure], r: 0.97},\n"
+            f"  {{between: [cell.time_of_flight, sensors.pressure], r: {last}}}]"
+        )
+
+    assert not load(text(0.89)).sources.findings  # 2·0.97² − 1 = 0.8818 is the least that is valid
+    assert "nearest valid" in load(text(0.88)).sources.findings[0].text
+    with pytest.raises(so.InputError, match="contradict one another"):
+        load(text(0.5))
+
+
 def test_an_included_section_has_its_own_paths_and_lines(load, tmp_path):
     (tmp_path / "shared").mkdir()
     included = tmp_path / "shared" / "u.yaml"

@@ -53,10 +53,11 @@ def load_campaign(path: Path | str) -> Campaign:
     Examples
     --------
     >>> import pathlib, tempfile
+    >>> import sonotherm as so
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     text = "{sample: {name: Oil}, cell: {path_length: {value: 25 mm, u: 0.1 %}}}"
     ...     _ = pathlib.Path(folder, "campaign.yaml").write_text(text)
-    ...     path = load_campaign(folder).sources.constant("cell.path_length")
+    ...     path = so.load_campaign(folder).sources.constant("cell.path_length")
     >>> print(f"{path.value:.3f} m, u = {path.u:.1e} m")
     0.025 m, u = 2.5e-05 m
     """

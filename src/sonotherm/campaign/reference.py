@@ -46,7 +46,7 @@ def _reference() -> Iterator[str]:
     yield f"\n## Keys of an uncertainty\n{header}"
     yield from _rows(Uncertainty, "", {})
     for key, field in keys_of(Settings).items():
-        yield f"\n## `{key}`\n\n{_one_line(field.description)}{' Required.' * field.is_required()}"
+        yield f"\n## `{key}`\n\n{_one_line(field.description)}{' Required.' if field.is_required() else ''}"
         if section := section_in(field.annotation):
             if get_origin(field.annotation) is list:
                 yield "A list; each entry takes:"
@@ -62,7 +62,7 @@ def _rows(model: type[Section], prefix: str, described: dict[str, str]) -> Itera
         if key in inherited:
             continue
         section = section_in(field.annotation)
-        meaning = _one_line(field.description) + " Required." * field.is_required()
+        meaning = _one_line(field.description) + (" Required." if field.is_required() else "")
         if isinstance(field.default, str | int | float) and field.default != "":
             meaning += " Default: `" + json.dumps(field.default).strip('"') + "`."
         has_own_keys = (

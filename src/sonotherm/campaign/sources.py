@@ -13,9 +13,9 @@ from sonotherm.campaign.fields import Amount, Section, Stated, Uncertainty
 from sonotherm.campaign.restriction import is_within
 from sonotherm.core.arrays import Array
 from sonotherm.core.errors import UndeclaredInput, suggest
-from sonotherm.core.findings import Finding, note
+from sonotherm.core.findings import Finding, note, warning
 from sonotherm.uncertainty.core import Distribution, Source, Uncertain
-from sonotherm.uncertainty.inputs import HALF_WIDTH_IN_U, covariance_columns
+from sonotherm.uncertainty.inputs import HALF_WIDTH_IN_U, nearest_covariance_columns
 
 
 class Sources:
@@ -24,6 +24,7 @@ class Sources:
     def __init__(self, document: Document, settings: CommonSettings) -> None:
         self._settings, self._statements = settings, dict(_statements(settings))
         self._declared: Collection[str] | None = None
+        self.findings: list[Finding] = []
         self._correlated = self._correlate(document, settings)
 
     def restricted(self, keys: Collection[str]) -> "Sources":
@@ -112,10 +113,17 @@ class Sources:
         for keys in map(sorted, groups):
             matrix = [[coefficients.get(frozenset((a, b)), float(a == b)) for a in keys] for b in keys]
             try:
-                columns = covariance_columns(np.array(matrix))
+                columns, moved = nearest_covariance_columns(np.array(matrix))
             except ValueError:
                 cause = f"the coefficients among {', '.join(keys)} contradict one another"
                 raise document.fault("correlations", cause, "Take them from one covariance matrix") from None
+            if moved:
+                self.findings.append(
+                    warning(
+                        f"The correlations among {', '.join(keys)} contradict one another slightly, as rounded ones "
+                        f"may. The nearest valid ones are used, which differ by up to {moved:.1g}. Give more digits."
+                    )
+                )
             dof = min(self._statements[key].dof or math.inf for key in keys)
             source = Source(" and ".join(map(self._name, keys)) + ", correlated", dof)
             correlated.update({key: (source, columns[:, i]) for i, key in enumerate(keys)})

@@ -18,6 +18,6 @@ def execute(arguments: argparse.Namespace) -> int:
         print(f"warning: {warning}")
     for fault in faults:
         print(f"error: {fault}")
-    warned = f", {counted(len(warnings), 'warning')}" * bool(warnings)
+    warned = f", {counted(len(warnings), 'warning')}" if warnings else ""
     print(f"{counted(len(campaigns), 'campaign')} checked, {counted(len(faults), 'fault')}{warned}.")
     return int(bool(faults))

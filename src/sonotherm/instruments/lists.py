@@ -46,4 +46,4 @@ def placed_rows(table: Table, isobar: float | None = None) -> tuple[Table, Condi
 
 def unplaced(origins: list[str], known: Array) -> list[Finding]:
     lost = list(compress(origins, ~known))
-    return [note(f"Excluded and without p or T, so not among the points: {first_few(lost, 50)}.")] * bool(lost)
+    return [note(f"Excluded and without p or T, so not among the points: {first_few(lost, 50)}.")] if lost else []

@@ -49,7 +49,11 @@ def _preflight(campaign: Campaign, faults: Faults) -> list[str]:
             with faults.collect():
                 runpy.run_path(str(SCRIPTS / f"{step.script}.py"))["main"](_JobInMemory(campaign, step, results))
     findings = (finding for dataset in results.values() for finding in findings_of(dataset))
-    return [finding.text for finding in dict.fromkeys(findings) if finding.severity == "warning"]
+    return [
+        finding.text
+        for finding in dict.fromkeys((*campaign.sources.findings, *findings))
+        if finding.severity == "warning"
+    ]
 
 
 def _steps_to_try(plan: Plan) -> list[Step]:

@@ -27,7 +27,7 @@ def _sections(found: Differences) -> Iterator[tuple[str, list[str], Sheet]]:
             Column("change of U", [_signed(shift.u_percent) for shift in shifts], unit="%"),
             text("at", (shift.where for shift in shifts)),
         ]
-        yield campaign + " (simulated)" * (campaign in found.simulated), remarks, Sheet(CAPTION, columns)
+        yield campaign + (" (simulated)" if campaign in found.simulated else ""), remarks, Sheet(CAPTION, columns)
 
 
 def _signed(number: float) -> str:
@@ -37,7 +37,7 @@ def _signed(number: float) -> str:
 def _verdict(found: Differences) -> str:
     if not (found.shifts or found.structure):
         return f"No value moved in {found.compared} variables."
-    unpaired = " Files, nodes or flags differ too, as listed." * bool(found.structure)
+    unpaired = " Files, nodes or flags differ too, as listed." if found.structure else ""
     beyond = sum(abs(shift.in_u) > 1 for shift in found.shifts)
     return f"{len(found.shifts)} of {found.compared} variables moved, {beyond} of them by more than U.{unpaired}"
 
@@ -54,7 +54,7 @@ def difference_text(found: Differences) -> str:
                 padded.append([pad(cell, max(map(len, cells))) for cell in cells])
             lines += [f"  {'  '.join(row)}".rstrip() for row in zip(*padded, strict=True)]
         lines.append("")
-    return "\n".join([*lines, *[CAPTION] * bool(found.shifts), _verdict(found)])
+    return "\n".join([*lines, *([CAPTION] if found.shifts else []), _verdict(found)])
 
 
 def write_difference_report(found: Differences, old: str, new: str, path: Path) -> None:

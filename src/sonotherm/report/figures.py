@@ -28,7 +28,7 @@ def write_figure(draw: Callable[[Results], Plot], results: Results, path: Path) 
             axes.text(0.5, 0.5, f"Nothing to show: {reason}.", ha="center", wrap=True)
         if results.origin:
             figure.axes[0].set_title(
-                results.origin + " data" * results.simulated, loc="right", fontsize=7, color="0.35", pad=3
+                results.origin + (" data" if results.simulated else ""), loc="right", fontsize=7, color="0.35", pad=3
             )
         metadata = {
             "Title": results.subject,

@@ -132,7 +132,9 @@ def _parts(keys: list[Column], values: list[Column]) -> list[list[Column]]:
 def _table(caption: str, columns: list[Column]) -> str:
     if any(column.is_estimate for column in columns):
         caption += " A dagger marks an empirical estimate."
-    names = [(_symbol(c.symbol) if c.symbol else escape(c.name)) + r"$^\dagger$" * c.is_estimate for c in columns]
+    names = [
+        (_symbol(c.symbol) if c.symbol else escape(c.name)) + (r"$^\dagger$" if c.is_estimate else "") for c in columns
+    ]
     head = [names, [_unit(column.unit) for column in columns]] if any(c.unit for c in columns) else [names]
     body = zip(*(map(escape if column.is_text else _number, column.cells) for column in columns), strict=True)
     heading = [r"\hline", *(" & ".join(row) + r" \\" for row in head), r"\hline"]

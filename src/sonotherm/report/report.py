@@ -37,7 +37,7 @@ def campaign_findings(results: Results, chapters: Sequence[Chapter]) -> list[Fin
         return [
             warning("The campaign has no measurements. Add the section of an instrument, such as ultrasound or tables.")
         ]
-    return [finding for chapter in chapters for finding in chapter.findings]
+    return results.campaign.sources.findings + [finding for chapter in chapters for finding in chapter.findings]
 
 
 def _findings(pages: Pages, results: Results, chapters: Sequence[Chapter]) -> None:

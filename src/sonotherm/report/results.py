@@ -37,14 +37,14 @@ class Results:
 
     @property
     def subject(self) -> str:
-        return self.campaign.settings.sample.name + f" ({self.origin})" * bool(self.origin)
+        return self.campaign.settings.sample.name + (f" ({self.origin})" if self.origin else "")
 
     @property
     def origin(self) -> str:
         """What the numbers are, if not measured."""
         if self.grid.attrs.get("method") == FROM_FLUID:
             return "equation of state"
-        return "simulated" * self.simulated
+        return "simulated" if self.simulated else ""
 
     def compared(self, number: int) -> xr.Dataset | None:
         """The rows of one reference, counted from 1."""

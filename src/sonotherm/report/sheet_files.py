@@ -31,7 +31,7 @@ def _csv(sheet: Sheet, results: Results) -> str:
 
 def _heading(column: Column) -> str:
     unit = f" [{plain_digits(column.unit).replace('µ', 'u')}]" if column.unit else ""
-    return column.name + " (empirical estimate)" * column.is_estimate + unit
+    return column.name + (" (empirical estimate)" if column.is_estimate else "") + unit
 
 
 def _inert(cell: str) -> str:

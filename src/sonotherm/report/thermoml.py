@@ -38,7 +38,7 @@ def _pieces(results: Results) -> Iterator[str]:
     root = Element("DataReport", xmlns=NAMESPACE)
     _add(root, "Version", nVersionMajor=4, nVersionMinor=0)
     screened = [(measurand, *_screened(results, measurand)) for measurand in results.measured]
-    summary = [f"{SIMULATED}."] * results.simulated + [count for _, _, count in screened]
+    summary = ([f"{SIMULATED}."] if results.simulated else []) + [count for _, _, count in screened]
     _add(root, "Citation", eType="unspecified", sTitle=results.subject, sAbstract=" ".join(summary))
     compound = _add(root, "Compound")
     _add(compound, "RegNum", nOrgNum=1)
@@ -83,7 +83,7 @@ def _screened(results: Results, measurand: Measurand) -> tuple[Array, str]:
         if count := (kept & applies).sum():
             counts.append(f"{count} {reason}")
         kept &= ~applies
-    left_out = f"; left out: {', '.join(counts)}" * bool(counts)
+    left_out = f"; left out: {', '.join(counts)}" if counts else ""
     return kept, f"{measurand.label.capitalize()}: {kept.sum()} of {len(kept)} points{left_out}."
 
 

@@ -75,7 +75,7 @@ def _without_systematic(campaign: Campaign, measurand: Measurand, parts: Mapping
     return [
         warning(
             f"No systematic uncertainty (u) is stated for the {measurand.label}"
-            + f" from {section}" * (len(parts) > 1)
+            + (f" from {section}" if len(parts) > 1 else "")
             + ". What is left averages down in the fit, so the results look more certain than they are."
         )
         for section, part in parts.items()

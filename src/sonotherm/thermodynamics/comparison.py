@@ -172,7 +172,7 @@ def _beyond_range(reference: str, found: list[Pairs]) -> list[Finding]:
         if pairs.quantity in MEASURANDS
     }
     listed = ", ".join(f"{count} of the {label}" for label, count in counts.items() if count)
-    return [note(f"Some values lie where {reference} has none, and are not compared: {listed}.")] * bool(listed)
+    return [note(f"Some values lie where {reference} has none, and are not compared: {listed}.")] if listed else []
 
 
 def _judge(reference: str, pairs: Pairs) -> list[Finding]:

@@ -35,10 +35,10 @@ def comparison_figure(results: Results, number: int) -> Plot:
         else:
             draw_points(axes, family, deviation, own)
             draw_bands(axes, family, deviation, own, error)
-        axes.set_ylabel(f"Δ{math(quantity.symbol)}{'*' * is_empirical(quantity)} / %")
+        axes.set_ylabel(f"Δ{math(quantity.symbol)}{'*' if is_empirical(quantity) else ''} / %")
     family.curves.add_key(figure, panels)
     reference = results.datasets["comparison"]["reference_name"].values[number - 1]
-    star = " Stars mark empirical estimates." * any(is_empirical(GRID_QUANTITIES[name]) for name in names)
+    star = " Stars mark empirical estimates." if any(is_empirical(GRID_QUANTITIES[name]) for name in names) else ""
     return Plot(
         figure,
         f"Deviations from {reference}. Bars or bands are this campaign's expanded uncertainty "

@@ -60,8 +60,8 @@ def property_figure(results: Results, name: str) -> Plot:
     return Plot(
         figure,
         caption
-        + " Pale lines are extrapolated." * bool(grid["extrapolated"].any())
-        + " Unsound values are left out." * bool(grid[f"quality_{quantity.name}"].any()),
+        + (" Pale lines are extrapolated." if grid["extrapolated"].any() else "")
+        + (" Unsound values are left out." if grid[f"quality_{quantity.name}"].any() else ""),
     )
 
 
@@ -83,7 +83,7 @@ def budget_figure(results: Results) -> Plot:
         axes.barh(rows, widths, left=start, color=colour, label=literal(name), edgecolor="white", linewidth=0.3)
         start += widths
     axes.barh(rows, 100 - start, left=start, color=GREY, label="all others")
-    axes.set_yticks(rows, [math(quantity.symbol) + "*" * is_empirical(quantity) for quantity, _ in nodes])
+    axes.set_yticks(rows, [math(quantity.symbol) + ("*" if is_empirical(quantity) else "") for quantity, _ in nodes])
     axes.set(xlabel="share of the variance / %", xlim=(0, 100), ylim=(len(nodes) - 0.4, -0.6))
     axes.tick_params(axis="y", length=0)
     right = axes.secondary_yaxis("right")
@@ -94,7 +94,7 @@ def budget_figure(results: Results) -> Plot:
     figure.legend(loc="outside lower center", ncols=2 if max(map(len, leading), default=0) < 26 else 1)
     states = {f"{node['pressure'].item() / 1e6:.4g} MPa and {node['temperature'].item():.2f} K" for _, node in nodes}
     where = f"at {states.pop()}" if len(states) == 1 else "near the middle of each quantity's range"
-    star = " Stars mark empirical estimates." * any(is_empirical(quantity) for quantity, _ in nodes)
+    star = " Stars mark empirical estimates." if any(is_empirical(quantity) for quantity, _ in nodes) else ""
     return Plot(
         figure, f"Uncertainty budget {where}, with the expanded uncertainty ({results.coverage}) on the right.{star}"
     )

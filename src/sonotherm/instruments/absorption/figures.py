@@ -52,10 +52,9 @@ def _against_frequency(
     if np.ptp(np.log10(points["frequency"].values)) > 0.7:
         axes.set_xscale("log")
         axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:g}"))
-    lines = " Lines are Maxwell's model." * bool(fits["determined"].any())
-    return (
-        f"Error bars are expanded uncertainties ({results.coverage}).{lines}"
-        + f" {len(shown)} of {len(known)} states are shown." * (len(shown) < len(known))
+    lines = " Lines are Maxwell's model." if fits["determined"].any() else ""
+    return f"Error bars are expanded uncertainties ({results.coverage}).{lines}" + (
+        f" {len(shown)} of {len(known)} states are shown." if len(shown) < len(known) else ""
     )
 
 
@@ -68,7 +67,7 @@ def absorption_figure(results: Results) -> Plot:
     top.label_outer()
     figure.align_ylabels()
     figure.legend(*top.get_legend_handles_labels(), loc="outside lower center", ncols=2)
-    stokes = " Dashed is Stokes's absorption." * ("stokes_absorption" in results.datasets["fits/relaxation"])
+    stokes = " Dashed is Stokes's absorption." if "stokes_absorption" in results.datasets["fits/relaxation"] else ""
     return Plot(figure, f"Absorption. {caption}{stokes}")
 
 

@@ -52,10 +52,10 @@ def piston_points(campaign: Campaign) -> Points:
         volume = sources.constant("piston.initial_volume", shape)
     height = column_height(volume.value, bore.value)
     share = np.where(conditions.excluded, np.nan, travel.value / height)
-    stated_doubt = propagate(
+    u_share = propagate(
         lambda x, true: x / height - true / volume.value, travel, sources.readings("piston.volume", volume.value)
     ).u
-    _check_travel(table, conditions.pressure, share, LARGEST_ZERO_ERROR + 4 * stated_doubt)
+    _check_travel(table, conditions.pressure, share, LARGEST_ZERO_ERROR + 4 * u_share)
     findings += _unseen_zeros(table, conditions.pressure, share, zero_row)
     if piston.cylinder:
         strain = propagate(bore_strain, pressure, bore, *(sources.constant(key, shape) for key in CYLINDER_KEYS))
@@ -122,7 +122,7 @@ def _unseen_zeros(table: Table, pressure: Array, share: Array, zero_row: Array) 
         f"{table.path.name}: the isotherms that start at {first_few(doubtful)} do not show that the travel is zero at "
         "ambient pressure. Any offset there goes into the density: count the travel from an ambient reading."
     )
-    return [warning(text)] * bool(doubtful)
+    return [warning(text)] if doubtful else []
 
 
 def _check_travel(table: Table, pressure: Array, share: Array, tolerance: Array) -> None:

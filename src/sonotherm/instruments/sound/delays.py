@@ -54,7 +54,7 @@ def gather_delays(
 
 
 def _join_isotherms(campaign: Campaign, records: Records, result: xr.Dataset) -> None:
-    """Times again, in place, the records whose neighbours call for another cycle or settle a doubt."""
+    """Times again, in place, the records whose neighbours call for another cycle, or decide between two."""
     settings = campaign.settings.ultrasound
     assert settings is not None
     if not settings.continuity:

@@ -75,8 +75,10 @@ def overview_figure(results: Results) -> Plot:
     axes.set(xlabel="$t$ / µs", ylabel="record", xlim=(first, last))
     axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     figure.legend(loc="outside lower center", ncols=4)
-    thinned = f" One record in {count / MOST_LINES:.0f} is drawn, and every mark that is not good." * (
-        count > 1.5 * MOST_LINES
+    thinned = (
+        f" One record in {count / MOST_LINES:.0f} is drawn, and every mark that is not good."
+        if count > 1.5 * MOST_LINES
+        else ""
     )
     return Plot(figure, f"All records in the order of their list, with the two echoes that were timed.{thinned}")
 

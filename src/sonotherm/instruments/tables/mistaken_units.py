@@ -31,7 +31,7 @@ def mistaken_unit(table: Table, quantity: str, column: Column, values: Array) ->
     )
     is_plausible = measurand.plausible[0] <= typical <= measurand.plausible[1]
     if column.si_unit != measurand.input_unit:
-        return [warning(f"{said} Is it molar, and is the molar mass right?")] * (not low <= typical <= high)
+        return [warning(f"{said} Is it molar, and is the molar mass right?")] if not low <= typical <= high else []
     if quantity == "heat_capacity" and MOLAR_LOOKING[0] < typical < MOLAR_LOOKING[1]:
         return [warning(f"{said} Are the values molar, in J/(mol K)?")]
     written = typical / conversion(unit, measurand.input_unit)[0]

@@ -40,7 +40,7 @@ def metadata_files(
     description = " ".join(
         [
             stated.get("description") or f"Raw data, workflow and results of the campaigns {', '.join(samples)}.",
-            *["The archive holds simulated data; its results say which."] * is_simulated,
+            *(["The archive holds simulated data; its results say which."] if is_simulated else []),
         ]
     )
     about = {**stated, "title": title, "description": description}
