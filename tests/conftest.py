@@ -1,4 +1,3 @@
-import json
 import os
 
 # The tests run side by side; threads inside each would only compete. Set before NumPy loads.
@@ -7,7 +6,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import pytest
 from hypothesis import settings
 
-from reference_data import reference_file
+from published.gum import EXAMPLES
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -15,4 +14,4 @@ settings.load_profile("seeded")
 
 @pytest.fixture
 def gum():
-    return json.loads(reference_file("strd/gum_examples.json").read_text())
+    return EXAMPLES

@@ -8,6 +8,7 @@ from pytest import approx
 import simulate_camelina as paper
 import sonotherm as so
 from projects import assert_follows_cf, evaluate, states, write_campaign, write_csv
+from published import lu_peng
 from reference_data import REPOSITORY, reference_file
 from samples import coolprop
 
@@ -290,13 +291,11 @@ def test_an_unknown_fluid_is_named(tmp_path):
 
 
 def test_the_co2_example_reproduces_the_papers_tables(tmp_path):
-    printed = pd.read_csv(reference_file("papers/co2_tables.csv")).query("misprint == 0")
+    printed = pd.DataFrame(lu_peng.printed_values(), columns=["quantity", "p", "T_K", "printed_SI"])
     grid = evaluate(shutil.copytree(REPOSITORY / "raw/co2", tmp_path / "raw/co2"))["properties"]
     grid["adiabatic_compressibility_times_molar_mass"] = grid.adiabatic_compressibility * 0.0440098
     found = [
-        grid.get(f"{row.quantity}_lu_peng", grid[row.quantity])
-        .sel(pressure=row.p_MPa * 1e6, temperature=row.T_K)
-        .item()
+        grid.get(f"{row.quantity}_lu_peng", grid[row.quantity]).sel(pressure=row.p, temperature=row.T_K).item()
         for row in printed.itertuples()
     ]
     print("CO2", np.abs(found / printed.printed_SI - 1).max())
