@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from sonotherm.core.arrays import Array
 from sonotherm.core.errors import InputError, suggest
 from sonotherm.core.units import UnitError, conversion
@@ -15,6 +17,7 @@ MOST_VALUES = 250_000_000  # of one stack
 MOST_BYTES = 2 * 2**30  # of a binary file, packed or unpacked
 LARGEST_NUMBER = 1e100  # in a file; beyond it, squares and sums could overflow
 EXPORT_AGAIN = "Export the record again"
+COPY_AGAIN = "Copy or save it again"
 
 
 class Capture(NamedTuple):
@@ -69,6 +72,11 @@ def volts_per(unit: str) -> float | None:
         return conversion(unit, "V")[0]
     except UnitError:
         return None
+
+
+def as_written(value: float) -> float:
+    """1e-9, where a header in single precision holds 9.99999972e-10."""
+    return float(str(np.float32(value))) if float(np.float32(value)) == value else float(value)
 
 
 def require_within(path: Path, amount: int, limit: int, what: str) -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from sonotherm.core.errors import InputError
 from sonotherm.formats.text import read_bytes, read_lines
-from sonotherm.formats.waveforms import containers, labview, vendors
+from sonotherm.formats.waveforms import containers, isf, labview, lecroy, vendors
 from sonotherm.formats.waveforms.capture import MOST_BYTES, Capture, require_within
 from sonotherm.formats.waveforms.columns import read_text_columns
 from sonotherm.formats.waveforms.plain import PLAIN_HEADINGS, read_plain
@@ -69,8 +69,10 @@ def _read_binary(path: Path, head: bytes, channel: str, sample_rate: float | Non
         raise containers.refuse_pickle(path)
     if head.startswith(b"TDSm"):
         return vendors.read_tdms(path, channel)
-    if b"WAVEDESC" in head[:64]:
-        return vendors.read_lecroy(path, channel)
+    if lecroy.MARK in head[:64]:
+        return lecroy.read_lecroy(path, channel)
+    if isf.CURVE.search(head):
+        return isf.read_isf(path, channel)
     if path.name.endswith(".Wfm.bin"):
         cause = "these are the samples of a Rohde & Schwarz record without their header, and no waveform alone"
         raise InputError(path, None, cause, f"Name {path.name.removesuffix('.Wfm.bin')}.bin, and keep both together")

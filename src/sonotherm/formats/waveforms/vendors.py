@@ -9,10 +9,12 @@ import numpy as np
 
 from sonotherm.core.errors import InputError
 from sonotherm.formats.waveforms.capture import (
+    COPY_AGAIN,
     EXPORT_AGAIN,
     MOST_SAMPLES,
     MOST_VALUES,
     Capture,
+    as_written,
     choose_channel,
     require_within,
     seconds_per,
@@ -21,28 +23,8 @@ from sonotherm.formats.waveforms.capture import (
 AS_TEXT = "Export the record as CSV"
 
 
-def read_lecroy(path: Path, channel: str) -> Capture:
-    from lecroyscope.reading.file import read  # type: ignore[import-untyped, unused-ignore]
-
-    header, _, counts = read(path.read_bytes())
-    if counts.size != header["wave_array_count"]:
-        cause = f"the header announces {header['wave_array_count']} samples, but the file has {counts.size}"
-        raise InputError(path, None, cause, "Copy or save it again")
-    if header["record_type"] not in ("single sweep", "sequence obsolete") or header["horiz_unit"].upper() != "S":
-        cause = f"a record of the type '{header['record_type']}' against '{header['horiz_unit']}' is no waveform"
-        raise InputError(path, None, cause, "Save a single sweep or a sequence")
-    if header["comm_order"] == 0:  # big-endian, which the library heeds in the header only
-        counts = counts.byteswap()
-    names = [f"C{header['wave_source'] + 1}"]
-    volts = counts * header["vertical_gain"] - header["vertical_offset"]
-    interval, start = _as_written(header["horiz_interval"]), header["horiz_offset"]
-    return Capture(
-        "LeCroy binary", volts, interval, start, header["vert_unit"], names, choose_channel(path, names, channel)
-    )
-
-
 def read_scope(path: Path, head: bytes, channel: str) -> Capture:
-    """Rigol, Keysight, Siglent, Tektronix, Rohde & Schwarz and Yokogawa."""
+    """Rigol, Keysight, Siglent, Tektronix's .wfm, Rohde & Schwarz and Yokogawa."""
     from RigolWFM import wfm  # type: ignore[import-untyped, unused-ignore]
 
     try:
@@ -59,8 +41,12 @@ def read_scope(path: Path, head: bytes, channel: str) -> Capture:
         later = [wfm.Wfm.from_file(str(path), frame=n).channels[chosen].volts for n in range(1, frames)]
     if head.startswith(b"AG") and struct.unpack_from("<I", head, 12 if head[2:4] == b"03" else 8)[0] > len(names):
         raise InputError(path, None, "it holds segments or other traces that cannot be told apart", "Save it as HDF5")
+    if model == "Yokogawa":  # the library counts back from the end of the file, even into the two lines of settings
+        settings_bytes = sum(map(len, head.splitlines(keepends=True)[:2]))
+        if path.stat().st_size < settings_bytes + np.float32().itemsize * trace.points:
+            raise InputError(path, None, "the file ends in the middle of its samples", COPY_AGAIN)
     # For some models the library stretches its times by one sample; the interval in the header is the true one.
-    interval, size = _as_written(trace.seconds_per_point), len(trace.volts)
+    interval, size = as_written(trace.seconds_per_point), len(trace.volts)
     if size != trace.points or not abs(trace.times[-1] - trace.times[0] - (size - 1) * interval) <= 2 * interval:
         raise InputError(path, None, "the header contradicts the number or the times of the samples", EXPORT_AGAIN)
     kind = f"Rigol {model}" if len(model) == 1 or model in ("DHO", "5074") else model
@@ -72,7 +58,7 @@ def read_tdms(path: Path, channel: str) -> Capture:
 
     with path.open("rb") as stream, TdmsFile.open(stream) as file:
         if file.file_status.incomplete_final_segment:
-            raise InputError(path, None, "the file ends in the middle of its samples", "Copy or save it again")
+            raise InputError(path, None, "the file ends in the middle of its samples", COPY_AGAIN)
         traces = [t for group in file.groups() for t in group.channels() if len(t) and t.dtype.kind in "iuf"]
         is_unique = len({trace.name for trace in traces}) == len(traces)
         names = [trace.name if is_unique else f"{trace.group_name}/{trace.name}" for trace in traces]
@@ -86,8 +72,3 @@ def read_tdms(path: Path, channel: str) -> Capture:
     step = stated.get("wf_increment", 1)  # 1 is what LabVIEW writes when it was given no rate
     interval, start = None if step == 1 and scale == 1 else step * scale, stated.get("wf_start_offset", 0.0) * scale
     return Capture("TDMS", values, interval, start, str(stated.get("unit_string", "")), names, chosen)
-
-
-def _as_written(value: float) -> float:
-    """1e-9, where a header in single precision holds 9.99999972e-10."""
-    return float(str(np.float32(value))) if float(np.float32(value)) == value else float(value)
