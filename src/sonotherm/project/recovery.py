@@ -1,6 +1,5 @@
 """Clearing up after a run that was killed."""
 
-import fcntl
 import os
 import shutil
 import socket
@@ -14,8 +13,12 @@ def recover(results: Path) -> None:
     """Frees Snakemake's locks and removes half-written files, if no other run is alive here.
 
     Every run holds a shared flock until it ends, however it ends. A flock may not reach other hosts, so
-    locks made there are left to `snakemake --unlock`.
+    locks made there are left to `snakemake --unlock`. So are all locks on Windows, which has no flock.
     """
+    try:
+        import fcntl
+    except ImportError:
+        return
     with suppress(OSError):  # a file system without flock, or a full disk
         STATE.mkdir(exist_ok=True)
         descriptor, host = os.open(STATE / "sonotherm.lock", os.O_RDWR | os.O_CREAT, 0o666), socket.gethostname()
