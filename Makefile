@@ -1,8 +1,14 @@
 PYTHON ?= python3
-BIN := .venv/bin
-READY := .venv/ready
+VENV := .venv
+BIN := $(VENV)/bin
+READY := $(VENV)/ready
+PYTEST := pytest --numprocesses auto --dist loadfile
 
-.PHONY: all setup test test-deployment benchmarks lint locks schemas examples
+# What test-lowest and test-python run: a few tests that use every requirement. TESTS=tests runs all of `make test`.
+TESTS := tests/formats tests/project/test_portability.py tests/release/test_stored_formats.py tests/report/test_names.py \
+	tests/surfaces/test_fits.py tests/thermodynamics/test_estimators.py tests/uncertainty/test_uncertainty.py
+
+.PHONY: all setup test test-lowest test-python test-deployment benchmarks lint locks schemas examples
 
 all: $(READY)
 	$(BIN)/sonotherm run .
@@ -10,18 +16,30 @@ all: $(READY)
 setup: $(READY)
 
 $(READY): requirements.lock pyproject.toml
-	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Sonotherm needs Python 3.11: make PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
+	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Sonotherm runs on Python 3.11 to 3.13. Name one: make PYTHON=python3.13")'
+	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --no-deps --require-hashes -r requirements.lock
 	$(BIN)/pip install --quiet --no-deps --no-build-isolation --editable .
 	$(BIN)/python -m compileall -q src
 	touch $@
 
 test: $(READY)
-	$(BIN)/pytest --numprocesses auto --dist loadfile --ignore tests/deployment
+	$(BIN)/$(PYTEST) --ignore tests/deployment
+
+# With each requirement at its lower bound, on Python 3.11: the oldest have no wheels for 3.13.
+# uv compiles no bytecode, so Python must be free to.
+test-lowest: $(READY)
+	PYTHON=$(BIN)/python UV=$(BIN)/uv bash envs/lowest.sh $(VENV)/lowest
+	env -u PYTHONDONTWRITEBYTECODE $(VENV)/lowest/bin/$(PYTEST) --ignore tests/deployment $(TESTS)
+
+# With the locked packages on another interpreter: make test-python PYTHON=python3.13
+test-python: OTHER = $(VENV)/$(shell $(PYTHON) -c 'import sys; print(sys.implementation.cache_tag)')
+test-python:
+	$(MAKE) setup VENV=$(OTHER)
+	$(OTHER)/bin/$(PYTEST) --ignore tests/deployment $(TESTS)
 
 test-deployment: $(READY)
-	$(BIN)/pytest --numprocesses auto --dist loadfile --no-loadscope-reorder tests/deployment
+	$(BIN)/$(PYTEST) --no-loadscope-reorder tests/deployment
 
 benchmarks: $(READY)
 	$(BIN)/python benchmarks/run.py

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Written by envs/lock.sh from envs/absorption.in.
 set -euo pipefail
-"$CONDA_PREFIX/bin/python" -I -m pip install --no-deps --require-hashes --only-binary=:all: --no-binary=python-vxi11 -r /dev/stdin <<'LOCK'
+"$CONDA_PREFIX/bin/python" -I -m pip install --no-deps --require-hashes --only-binary=:all: -r /dev/stdin <<'LOCK'
 annotated-types==0.8.0 \
     --hash=sha256:13b2beaad985e05e2d6407ee4c4f35590b11f8d693a258a561055cac8f64cab7 \
     --hash=sha256:f072f4d804ea359e4eaf198b1af7a8b0943881a87f31bb764f8bf219bb9419e0
@@ -651,9 +651,6 @@ kiwisolver==1.5.1 \
     --hash=sha256:f9b1c4900736e489a812c529100de4b8fb617d4db075e931e213c57424b83d9b \
     --hash=sha256:fc271a6f0a2126958f4090e5507b9da5848927dae331f8f763bd4aa642b3d2cd \
     --hash=sha256:febcce10f2bcdbb80b4ea919238a6a4ac13dbc4c7cadbe8d5d75c3682f8b5404
-lecroyscope==1.0.0 \
-    --hash=sha256:8c7275d0990d9c52162a89ec42aae5fd084913939c8aa3aa26fd84b647cb7aa1 \
-    --hash=sha256:a2d434ad6f62866b8be6b54f6fb98b9b9fafbb851595ee54e6244d92307c2ed5
 matplotlib==3.11.2 \
     --hash=sha256:01dc8eaaab5a9fce9ff615eca82345728f289e4715b186ee10c6d85272fc26bb \
     --hash=sha256:02329432ae5c6af87cf208ee575b701d698bdf0b1a3bb28cc6d53c36e967e575 \
@@ -1187,8 +1184,6 @@ pyparsing==3.3.4 \
 python-dateutil==4.0.0 \
     --hash=sha256:a5e246f79eb80475e691bf93862cead98decd8a498cf53ba0516fcdc0f50dc1c \
     --hash=sha256:d7295ff14fdc0f92f662100bfb6c551d160ca090f2939f1ec5b9794265c03f06
-python-vxi11==0.9 \
-    --hash=sha256:01fbd8d5be09352c6be46ae474a47d4fe44be2989f7e977c578c55733b076dff
 pyyaml==6.0.5 \
     --hash=sha256:00c1e74dbc5ce2b78be70ec547d311b31b7598f8eb5b0375a5925431f7e6e71b \
     --hash=sha256:01bc28a0460b74fb5125d953cb8fcbccb5ecf56e8d8774d9f0f9e9e366181fb5 \

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Written by envs/lock.sh from envs/archive.in.
 set -euo pipefail
-"$CONDA_PREFIX/bin/python" -I -m pip install --no-deps --require-hashes --only-binary=:all: --no-binary=python-vxi11 -r /dev/stdin <<'LOCK'
+"$CONDA_PREFIX/bin/python" -I -m pip install --no-deps --require-hashes --only-binary=:all: -r /dev/stdin <<'LOCK'
 pyyaml==6.0.5 \
     --hash=sha256:00c1e74dbc5ce2b78be70ec547d311b31b7598f8eb5b0375a5925431f7e6e71b \
     --hash=sha256:01bc28a0460b74fb5125d953cb8fcbccb5ecf56e8d8774d9f0f9e9e366181fb5 \

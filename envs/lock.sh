@@ -7,14 +7,13 @@ compile() { "${UV:-.venv/bin/uv}" pip compile --quiet --generate-hashes --python
 compile pyproject.toml --all-extras --output-file requirements.lock "$@"
 
 # Snakemake hashes a post-deploy script but no file that it refers to, so each lock is inline.
-# python-vxi11, which lecroyscope imports, has no wheel.
 for requirements in envs/*.in; do
     lock=$(compile "$requirements" --constraints requirements.lock)
     cat > "${requirements%.in}.post-deploy.sh" <<SCRIPT
 #!/usr/bin/env bash
 # Written by envs/lock.sh from $requirements.
 set -euo pipefail
-"\$CONDA_PREFIX/bin/python" -I -m pip install --no-deps --require-hashes --only-binary=:all: --no-binary=python-vxi11 -r /dev/stdin <<'LOCK'
+"\$CONDA_PREFIX/bin/python" -I -m pip install --no-deps --require-hashes --only-binary=:all: -r /dev/stdin <<'LOCK'
 $lock
 LOCK
 SCRIPT

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Written by envs/lock.sh from envs/numerics.in.
 set -euo pipefail
-"$CONDA_PREFIX/bin/python" -I -m pip install --no-deps --require-hashes --only-binary=:all: --no-binary=python-vxi11 -r /dev/stdin <<'LOCK'
+"$CONDA_PREFIX/bin/python" -I -m pip install --no-deps --require-hashes --only-binary=:all: -r /dev/stdin <<'LOCK'
 annotated-types==0.8.0 \
     --hash=sha256:13b2beaad985e05e2d6407ee4c4f35590b11f8d693a258a561055cac8f64cab7 \
     --hash=sha256:f072f4d804ea359e4eaf198b1af7a8b0943881a87f31bb764f8bf219bb9419e0

@@ -31,6 +31,11 @@ def test_the_lock_meets_the_packages_requirements():
         assert versions and all(version in wanted.specifier for version in versions), wanted
 
 
+def test_each_requirement_has_a_lower_bound_for_test_lowest_to_install():
+    for wanted in map(Requirement, PROJECT["dependencies"]):
+        assert ">=" in {clause.operator for clause in wanted.specifier}, wanted
+
+
 @pytest.mark.parametrize("environment", sorted(set(ENVIRONMENTS.values())))
 def test_each_environment_is_part_of_that_lock(environment):
     pins = locked(ENVS / f"{environment}.post-deploy.sh")
