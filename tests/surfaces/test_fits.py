@@ -140,3 +140,12 @@ def test_jumps_are_found_and_smooth_data_has_none(changes):
     c[list(changes)] *= 1 + np.array(list(changes.values()))
     jumps = find_jumps(P * 1e6, T, c, np.zeros_like(c), 1e-3)
     assert np.flatnonzero(displaced(jumps, len(c))).tolist() == list(changes)
+
+
+@pytest.mark.parametrize("first", [0, 11, 22, 33])
+@pytest.mark.parametrize("size", [-0.005, 0.01])
+def test_a_wrong_first_point_is_not_taken_for_a_step_of_its_isotherm(first, size):
+    c = model_speed(P, T) * (1 + 1e-4 * NOISE)
+    c[first] *= 1 + size
+    jumps = find_jumps(P * 1e6, T, c, np.zeros_like(c), 1e-3)
+    assert np.flatnonzero(displaced(jumps, len(c))).tolist() == [first]

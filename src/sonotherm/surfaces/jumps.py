@@ -16,6 +16,7 @@ from sonotherm.surfaces.terms import terms_up_to
 
 FALSE_ALARM = 1e-3  # chance for a whole campaign with Gaussian scatter
 MOST_JUMPS = 40
+EQUAL_GAINS = 1e-6  # relative; a smaller difference is rounding error
 SMALLEST_CANDIDATE = 0.1  # of the smallest jump; among many points, some tiny offset is always significant
 FEWEST_ON_ISOTHERM = 4
 MANY_POINTS, MOST_COMPETING = 1000, 4000
@@ -144,7 +145,8 @@ def _add_offsets(basis: Array, target: Array, weights: Array, ends: Array, may_s
     for _ in range(min(MOST_JUMPS, (count - basis.shape[1]) // 3)):
         sizes = np.where(allowed & (freedom > 1e-6), single_and_step(residuals * weights) / freedom.clip(1e-6), 0.0)
         gain = sizes**2 * freedom
-        best = int(gain.argmax())
+        # An isotherm's first point and a step of all the others fit equally well: the point, listed first, wins.
+        best = int(np.argmax(gain >= (1 - EQUAL_GAINS) * gain.max()))
         # Generous, since jumps still in the residuals inflate them; the final test is strict.
         is_notable = gain > max(least_gain * np.median(residuals**2), 1e-4)
         if not (is_notable & (np.abs(sizes) > SMALLEST_CANDIDATE)).any():
