@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import Any
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Imported on first use: the Snakefile imports this package and must start quickly.
 # Add a new name to __init__.pyi too, which gives editors its type.

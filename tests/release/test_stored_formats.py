@@ -42,6 +42,6 @@ def test_the_results_open_with_their_sources(unpacked):
 
 def test_the_campaigns_give_the_stored_results(unpacked, tmp_path):
     for folder in shutil.copytree(unpacked / "raw", tmp_path / "raw").iterdir():
-        evaluate(folder)
+        evaluate(folder, defaults="0.1")
     found = compare_results(unpacked, tmp_path)
     assert found.compared > 20 and is_reproduced(found), found

@@ -1,12 +1,40 @@
 """The keys of campaign.yaml that belong to no instrument."""
 
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from sonotherm.campaign import fields
 from sonotherm.campaign.fields import Section
 from sonotherm.campaign.ranges import Exclusion
+
+Share = Annotated[float, fields.in_si("1"), Field(ge=0)]
+
+
+class ImpurityDifferences(Section):
+    speed_of_sound: Share = 0.1
+    """Relative, as a standard uncertainty."""
+    density: Share = 0.1
+    """Likewise."""
+    heat_capacity: Share = 0.2
+    """Likewise."""
+    viscosity: Share = 1.0
+    """Likewise."""
+
+
+class Purity(Section):
+    shorthand = "value"
+
+    value: Share
+    """The mass or mole fraction of the pure liquid. `purity: 99.5 %` means this."""
+    impurities_differ_by: ImpurityDifferences = ImpurityDifferences()
+    """From the liquid, in each quantity. The defaults are guesses for an unknown, similar organic liquid."""
+
+    @model_validator(mode="after")
+    def _is_nearly_pure(self) -> Self:
+        if not 0.5 <= self.value <= 1:
+            raise ValueError("the purity is not between 50 and 100 %. Write it like 99.5 % or 0.995.")
+        return self
 
 
 class Sample(Section):
@@ -16,6 +44,8 @@ class Sample(Section):
     """Shown in titles and file attributes."""
     molar_mass: fields.MolarMass | None = None
     """For the properties that need it."""
+    purity: Purity | None = None
+    """Adds an [uncertainty](methods.md#uncertainty) to every value measured on this sample."""
     bridgman_delta: fields.Factor | None = None
     """The factor δ in Bridgman's thermal conductivity. It has no default, since it differs severalfold."""
 

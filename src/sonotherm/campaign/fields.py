@@ -1,8 +1,9 @@
 """The building blocks of the schema: quantities with units, and statements of uncertainty."""
 
+import re
 from collections.abc import Mapping
 from functools import partial
-from typing import Annotated, Any, ClassVar, NamedTuple, Self
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_serializer, field_validator, model_validator
 
@@ -42,6 +43,8 @@ class Section(BaseModel):
     source_pattern: ClassVar[str] = "{}"
     # Its uncertainties that act although nothing is stated about the measurement itself.
     incidental: ClassVar[tuple[str, ...]] = ()
+    # Its uncertainties that vary with the state unless `varies_over` says otherwise, and how: see variation.py.
+    varying: ClassVar[Mapping[str, Literal["range", "thermometer", "gauge"]]] = {}
 
     def check_against(self, settings: Any) -> None:
         """For a top-level section: raises ValueError("cause. Remedy.") if it does not fit the other sections."""
@@ -62,10 +65,41 @@ class Section(BaseModel):
 class Amount(NamedTuple):
     size: float
     relative: bool
+    plus: float = 0.0  # a fixed part beside a relative one
+
+    @property
+    def is_zero(self) -> bool:
+        return not (self.size or self.plus)
+
+
+class VariesOver(Section):
+    """How far the state must change for a common error to be another. `none` has neither key."""
+
+    T: TemperatureStep | None = None
+    p: Pressure | None = Field(default=None, gt=0)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _none(cls, given: Any) -> Any:
+        if isinstance(given, dict):
+            return given
+        if str(given).lower() != "none":
+            raise ValueError(f"'{given}' does not say in what. Write {{T: 60 K, p: 100 MPa}}, one of them, or none.")
+        return {}
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, core_schema: Any, handler: Any) -> Any:
+        schema = handler(core_schema)
+        handler.resolve_ref_schema(schema)["type"] = ["object", "string"]
+        return schema
+
+    @property
+    def is_none(self) -> bool:
+        return not (self.T or self.p)
 
 
 class Uncertainty(Section):
-    """The uncertainty of readings. Each amount has a unit, or is in % or ppm of the reading."""
+    """The uncertainty of readings. Each amount has a unit, is in % or ppm of the reading, or is a sum of such."""
 
     unit: ClassVar[str] = "1"
 
@@ -83,13 +117,25 @@ class Uncertainty(Section):
     """Standard uncertainty, independent from point to point. Not for a mass, or a *value* but the path."""
     dof: float | None = Field(default=None, gt=0)
     """Degrees of freedom of the common uncertainty, or of `u_random` if that stands alone."""
+    varies_over: VariesOver | None = None
+    """How far the state must change for the common error to be another, as `{T: 60 K, p: 100 MPa}`; or `none`.
+    [By default](methods.md#errors-that-vary-with-the-state) it varies for tables, sensors and calorimeters."""
 
     @field_validator("u", "U", "half_width", "u_random", mode="plain", json_schema_input_type=str | float)
     @classmethod
     def _amount(cls, text: Any) -> Amount:
+        terms = [cls._term(term) for term in re.split(r"(?<=[^eE\s])\s*\+|(?<=[^\d.][eE])\s*\+", str(text))]
+        relative, fixed = (sum(term.size for term in terms if term.relative is kind) for kind in (True, False))
+        return Amount(relative, True, fixed) if any(term.relative for term in terms) else Amount(fixed, False)
+
+    @classmethod
+    def _term(cls, text: str) -> Amount:
         number, unit = split_quantity(text)
         if number < 0:
             raise ValueError("an uncertainty cannot be negative. Remove the sign.")
+        unit = re.sub(r"\s+(of (the )?)?(reading|rdg\.?)$", "", unit)
+        if unit not in FRACTIONS and unit.startswith(tuple(FRACTIONS)):
+            raise ValueError(f"'{unit}' is not a share of the reading. Convert a share of full scale to its unit.")
         if unit not in FRACTIONS:
             # Only the scale: an uncertainty of 0.1 degC is 0.1 K.
             return Amount(number * conversion(unit, cls.unit)[0] if number else 0.0, relative=False)
@@ -99,7 +145,9 @@ class Uncertainty(Section):
 
     @field_serializer("u", "U", "half_width", "u_random", when_used="json-unless-none")
     def _as_written(self, amount: Amount) -> str:
-        return f"{100 * amount.size:g} %" if amount.relative else f"{amount.size:g} {self.unit}"
+        if not amount.relative:
+            return f"{amount.size:g} {self.unit}"
+        return f"{100 * amount.size:g} %" + (f" + {amount.plus:g} {self.unit}" if amount.plus else "")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -129,6 +177,8 @@ class SingleUncertainty(Uncertainty):
     def _not_random(self) -> Self:
         if self.u_random and not self.may_vary:
             raise ValueError("this is one value, so its error does not vary from point to point. Use u, not u_random.")
+        if self.varies_over and not self.varies_over.is_none:
+            raise ValueError("this is one value, so its error does not vary with the state. Remove varies_over.")
         return self
 
 
@@ -155,8 +205,8 @@ class RelativeUncertainty(Uncertainty):
 
     @model_validator(mode="after")
     def _relative(self) -> Self:
-        if self.u_random or (self.common and self.common.size and not self.common.relative):
-            raise ValueError("this is one relative error for all states. Write it like u: 10 %.")
+        if self.u_random or (self.common and (self.common.plus or (self.common.size and not self.common.relative))):
+            raise ValueError("this is a relative error, common to all points. Write it like u: 10 %.")
         return self
 
 

@@ -16,6 +16,7 @@ from sonotherm.campaign.restriction import DeclaredSettings
 from sonotherm.campaign.schema import Settings
 from sonotherm.campaign.sources import Sources
 from sonotherm.core.errors import InputError, InputErrors, suggest
+from sonotherm.core.versions import CURRENT, Version
 
 MOST_FAULTS = 100  # listed at once
 
@@ -25,11 +26,13 @@ class Campaign:
     document: Document  # as written
     settings: CommonSettings  # validated, in SI, with the sections of all instruments
     sources: Sources
+    defaults: Version = CURRENT  # the version whose defaults apply
 
     def restricted(self, keys: Collection[str], file_keys: Collection[str]) -> "Campaign":
         """For a job: any other setting or raw file raises UndeclaredInput."""
         settings = cast(CommonSettings, DeclaredSettings(self.settings, keys))
-        return Campaign(replace(self.document, file_keys=file_keys), settings, self.sources.restricted(keys))
+        document = replace(self.document, file_keys=file_keys)
+        return replace(self, document=document, settings=settings, sources=self.sources.restricted(keys))
 
 
 def load_campaign(path: Path | str) -> Campaign:
@@ -65,14 +68,14 @@ def load_campaign(path: Path | str) -> Campaign:
     return validate_document(read_document(path / CAMPAIGN_FILE if path.is_dir() else path))
 
 
-def validate_document(document: Document) -> Campaign:
+def validate_document(document: Document, defaults: Version = CURRENT) -> Campaign:
     try:
         settings = Settings.model_validate(document.data)
     except ValidationError as error:
         raise InputErrors(_faults(document, error.errors()[:MOST_FAULTS])) from None
     if conflicts := _conflicts(settings):
         raise InputErrors([document.fault(key, *_cause_and_remedy(error)) for key, error in conflicts.items()])
-    return Campaign(document, settings, Sources(document, settings))
+    return Campaign(document, settings, Sources(document, settings, defaults), defaults)
 
 
 def _conflicts(settings: CommonSettings) -> dict[str, ValueError]:
@@ -132,7 +135,7 @@ def _explain(error: Any) -> tuple[str, str]:
     return f"'{str(given)[:60]}' does not fit here", error["msg"].replace("Input", "It").replace("tuple", "list")
 
 
-def load_valid_part(folder: Path) -> Campaign:
+def load_valid_part(folder: Path, defaults: Version = CURRENT) -> Campaign:
     """The campaign without its faulty keys, so that the files that the others name can still be checked."""
     document = read_document(folder / CAMPAIGN_FILE)
     sample = document.data.get("sample")
@@ -146,7 +149,7 @@ def load_valid_part(folder: Path) -> Campaign:
             _discard(document.data, error.errors()[0]["loc"])
             continue
         if not conflicts:
-            return validate_document(document)
+            return validate_document(document, defaults)
         del document.data[next(iter(conflicts))]
 
 

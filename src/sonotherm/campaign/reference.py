@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
-from sonotherm.campaign.fields import Section, Stated, Uncertainty
+from sonotherm.campaign.fields import Section, Stated, Uncertainty, VariesOver
 from sonotherm.campaign.introspection import keys_of, section_in
 from sonotherm.campaign.schema import Settings
 from sonotherm.core.files import write_text
@@ -66,7 +66,9 @@ def _rows(model: type[Section], prefix: str, described: dict[str, str]) -> Itera
         if isinstance(field.default, str | int | float) and field.default != "":
             meaning += " Default: `" + json.dumps(field.default).strip('"') + "`."
         has_own_keys = (
-            section and not issubclass(section, Stated) and keys_of(section).keys() != keys_of(Uncertainty).keys()
+            section
+            and not issubclass(section, Stated | VariesOver)
+            and keys_of(section).keys() != keys_of(Uncertainty).keys()
         )
         takes = _takes(field.annotation)
         if section and has_own_keys:
@@ -80,6 +82,8 @@ def _rows(model: type[Section], prefix: str, described: dict[str, str]) -> Itera
 
 def _takes(annotation: Any) -> str:
     if section := section_in(annotation):
+        if section is VariesOver:
+            return ""
         return "value" if issubclass(section, Stated) else "uncertainty"
     if get_origin(annotation) is Literal:
         return ", ".join(f"`{choice}`" for choice in get_args(annotation))

@@ -11,9 +11,11 @@ from sonotherm.campaign.common_settings import CommonSettings
 from sonotherm.campaign.document import Document
 from sonotherm.campaign.fields import Amount, Section, Stated, Uncertainty
 from sonotherm.campaign.restriction import is_within
+from sonotherm.campaign.variation import DEFAULT_VARIATIONS, States, Variation, as_stated
 from sonotherm.core.arrays import Array
-from sonotherm.core.errors import UndeclaredInput, suggest
+from sonotherm.core.errors import Refusal, UndeclaredInput, suggest
 from sonotherm.core.findings import Finding, note, warning
+from sonotherm.core.versions import CURRENT, ERRORS_VARY, Version
 from sonotherm.uncertainty.core import Distribution, Source, Uncertain
 from sonotherm.uncertainty.inputs import HALF_WIDTH_IN_U, nearest_covariance_columns
 
@@ -21,32 +23,53 @@ from sonotherm.uncertainty.inputs import HALF_WIDTH_IN_U, nearest_covariance_col
 class Sources:
     """Attaches to values the uncertainty that the campaign states for them under a dotted key."""
 
-    def __init__(self, document: Document, settings: CommonSettings) -> None:
-        self._settings, self._statements = settings, dict(_statements(settings))
+    def __init__(self, document: Document, settings: CommonSettings, defaults: Version = CURRENT) -> None:
+        self._document, self._settings, self._statements = document, settings, dict(_statements(settings))
+        self._varies_by_default = defaults >= ERRORS_VARY
         self._declared: Collection[str] | None = None
+        self._varied: dict[str, str] = {}
         self.findings: list[Finding] = []
         self._correlated = self._correlate(document, settings)
 
     def restricted(self, keys: Collection[str]) -> "Sources":
         """For a job: a statement outside these keys raises UndeclaredInput."""
         sources = copy(self)
-        sources._declared = keys
+        sources._declared, sources._varied = keys, {}
         sources._statements = {key: found for key, found in self._statements.items() if is_within(key, keys)}
         return sources
 
-    def readings(self, key: str, values: ArrayLike, *, of: ArrayLike | None = None) -> Uncertain:
-        """`of` is what a percentage refers to, if not the values themselves."""
+    def readings(
+        self, key: str, values: ArrayLike, *, of: ArrayLike | None = None, at: States | None = None
+    ) -> Uncertain:
+        """`of` is what a percentage refers to, if not the values themselves. Without `at`, the error cannot vary."""
         estimates, statement = np.asarray(values, dtype=float), self._statement(key) or self._statements[key]
         base = estimates if of is None else np.asarray(of)
         shared, pointwise = {}, {}
-        if (common := statement.common) and common.size:
+        if (common := statement.common) and not common.is_zero:
             source, loadings = self._common(key)
             divisor = HALF_WIDTH_IN_U[_distribution(statement)] if statement.half_width else statement.k or 1.0
             shared[source] = np.multiply.outer(loadings, _absolute(common, base) / divisor)
-        if statement.u_random and statement.u_random.size:
+        if statement.u_random and not statement.u_random.is_zero:
             dof = statement.dof if statement.dof and not common else math.inf
             pointwise[Source(f"{self._name(key)}, random", dof)] = _absolute(statement.u_random, base)
-        return Uncertain(estimates, shared, pointwise)
+        return self.varied(key, Uncertain(estimates, shared, pointwise), at)
+
+    def varied(self, key: str, values: Uncertain, at: States | None) -> Uncertain:
+        """Lets the common errors of these values, one column each, vary as the key's statement has it."""
+        variation = self._variation(key, at) if values.shared else None
+        if variation is None:
+            return values
+        if variation.lengths:
+            self._varied |= dict.fromkeys((source.name for source in values.shared), variation.lengths)
+        shapes = variation.shapes
+        return Uncertain(values.value, {s: column * shapes for s, column in values.shared.items()}, values.pointwise)
+
+    def variation_findings(self) -> list[Finding]:
+        """Says how the errors that were asked for so far vary."""
+        if not self._varied:
+            return []
+        listed = "; ".join(f"{name} over {lengths}" for name, lengths in self._varied.items())
+        return [note(f"Common errors that vary with the state (varies_over): {listed}.")]
 
     def constant(self, key: str, shape: tuple[int, ...] = ()) -> Uncertain:
         """A stated value, repeated to `shape`; exactly zero if the key is absent."""
@@ -55,8 +78,10 @@ class Sources:
             return Uncertain(np.zeros(shape))
         return self.readings(key, np.full(shape, statement.value))
 
-    def relative_error(self, key: str) -> Uncertain:
-        return self.readings(key, 0.0, of=1.0)
+    def relative_error(self, key: str, at: States | None = None) -> Uncertain:
+        """One for each state, or one for all."""
+        shape = () if at is None else np.broadcast_shapes(np.shape(at.pressure), np.shape(at.temperature))
+        return self.readings(key, np.zeros(shape), of=np.ones(shape), at=at)
 
     def unstated(self, *keys: str) -> list[Finding]:
         """A note for those of these inputs that are present but have no uncertainty."""
@@ -73,6 +98,26 @@ class Sources:
             for source, columns in values.shared.items()
             if source not in incidental
         )
+
+    def _variation(self, key: str, at: States | None) -> Variation | None:
+        """None for an error that is one number."""
+        stated, (top, _, inner) = self._statements[key].varies_over, key.partition(".")
+        default = getattr(self._settings, top).varying.get(inner)
+        if stated is None:
+            is_varying = default and self._varies_by_default and key not in self._correlated
+            return DEFAULT_VARIATIONS[default](at) if is_varying and at else None
+        if stated.is_none:
+            return None
+        try:
+            if key in self._correlated:
+                raise Refusal(
+                    "an error that is correlated with another is one number", "Remove this, or the correlation"
+                )
+            if at is None:
+                raise Refusal("this error is one number for all states", "Remove it")
+            return as_stated(stated, at, is_sensor=default in ("thermometer", "gauge"))
+        except Refusal as refusal:
+            raise self._document.fault(f"{key}.varies_over", refusal.cause, refusal.remedy) from None
 
     def _common(self, key: str) -> tuple[Source, Array]:
         """A key's common source, and the key's share of each of its columns."""
@@ -142,5 +187,7 @@ def _distribution(statement: Uncertainty) -> Distribution:
 
 
 def _absolute(amount: Amount, values: Array) -> Array:
+    if amount.plus:
+        return amount.size * np.abs(values) + amount.plus
     # Signed, so that a scale error moves negative readings the other way.
     return amount.size * (values if amount.relative else np.ones_like(values))

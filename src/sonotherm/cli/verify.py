@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from sonotherm import __version__
 from sonotherm.project.reproduction.packing import unpack_archive
 
 
@@ -16,7 +17,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from sonotherm.project.reproduction.verification import TOLERANCE_IN_U, TOLERANCE_OF_U_PERCENT, is_reproduced, rerun
+    from sonotherm.project.reproduction.verification import (
+        TOLERANCE_IN_U,
+        TOLERANCE_OF_U_PERCENT,
+        archived_config,
+        is_reproduced,
+        rerun,
+    )
     from sonotherm.report.difference_report import difference_text
 
     archive, archived_code = arguments.archive, arguments.archived_code
@@ -24,8 +31,14 @@ def execute(arguments: argparse.Namespace) -> int:
         print(f"{unpack_archive(archive, Path(unpacked))} files match their checksums.", flush=True)
         if arguments.checksums_only:
             return 0
+        config = archived_config(Path(unpacked), archived_code=archived_code)
         print(f"Computing the results again with the {'archived' if archived_code else 'installed'} code.", flush=True)
-        found = rerun(archive, Path(unpacked), Path(work), arguments.cores, archived_code=archived_code)
+        if config.defaults:
+            print(
+                f"It takes the defaults of version {config.defaults}, as the archive did, not those of {__version__}.",
+                flush=True,
+            )
+        found = rerun(archive, Path(unpacked), config, Path(work), arguments.cores, archived_code=archived_code)
     print(difference_text(found))
     tolerance = f"values within {TOLERANCE_IN_U:g} U, and U within {TOLERANCE_OF_U_PERCENT:g} %"
     print(f"{'Reproduced' if is_reproduced(found) else 'NOT reproduced'} to the tolerance: {tolerance}.")

@@ -6,6 +6,7 @@ from itertools import compress
 
 import numpy as np
 
+from sonotherm.campaign.variation import States, spans_of
 from sonotherm.core.arrays import Array
 from sonotherm.core.findings import Finding, first_few, note, warning
 from sonotherm.formats.tables.conditions import Conditions, read_conditions, require_all
@@ -47,3 +48,9 @@ def placed_rows(table: Table, isobar: float | None = None) -> tuple[Table, Condi
 def unplaced(origins: list[str], known: Array) -> list[Finding]:
     lost = list(compress(origins, ~known))
     return [note(f"Excluded and without p or T, so not among the points: {first_few(lost, 50)}.")] if lost else []
+
+
+def listed_states(conditions: Conditions) -> States:
+    """The states of a list's rows. Those that are excluded do not widen its range."""
+    p, t, excluded = conditions[:3]
+    return States(p, t, spans_of(p[~excluded], t[~excluded]))

@@ -31,6 +31,7 @@ class Points:
     findings: list[Finding] = field(default_factory=list)
     method: str = ""  # as a ThermoML file names it
     flags: type[IntFlag] = PointQuality  # what the bits of `quality` mean
+    is_of_sample: bool = True  # not assumed, nor another laboratory's
     # Stored beside the values, each with its NetCDF attributes.
     readings: Mapping[str, tuple[Array, Mapping[str, Any]]] = field(default_factory=dict)
 
@@ -57,5 +58,6 @@ def join(parts: Sequence[Points]) -> Points:
         [finding for part in parts for finding in part.findings],
         "; ".join(dict.fromkeys(part.method for part in parts if part.method)),
         flags,
+        all(part.is_of_sample for part in parts),
         {name: (joined(name), meaning) for name, meaning in described.items()},
     )

@@ -8,13 +8,25 @@ from typing import Any
 
 import yaml
 
+from sonotherm import __version__
 from sonotherm.campaign.document import CAMPAIGN_FILE, Document, read_yaml
 from sonotherm.core.errors import InputError, suggest
+from sonotherm.core.versions import CURRENT, FIRST, parse_version
 from sonotherm.project.deposit import read_deposit
 from sonotherm.project.steps import RECORDS_PER_JOB
 
 CONFIG_FILE = "config.yaml"
-KEYS = ("raw", "results", "campaigns", "coverage_factor", "coverage_probability", "records_per_job", "archive", "user")
+KEYS = (
+    "raw",
+    "results",
+    "campaigns",
+    "coverage_factor",
+    "coverage_probability",
+    "records_per_job",
+    "defaults",
+    "archive",
+    "user",
+)
 BRACES = "Snakemake would take the braces in this name for a wildcard"
 
 
@@ -26,11 +38,13 @@ class Config:
     coverage: dict[str, float]
     records_per_job: int
     archive: dict[str, Any]
+    defaults: str | None  # an earlier version, whose defaults apply
 
     @property
-    def coverage_keys(self) -> dict[str, float]:
-        """As config.yaml spells them."""
-        return {f"coverage_{kind}": number for kind, number in self.coverage.items()}
+    def numerical_keys(self) -> dict[str, Any]:
+        """Those that change the numbers, as config.yaml spells them."""
+        keys: dict[str, Any] = {f"coverage_{kind}": number for kind, number in self.coverage.items()}
+        return keys | ({"defaults": self.defaults} if self.defaults else {})
 
 
 def read_config_file(path: Path) -> dict[str, Any]:
@@ -90,6 +104,11 @@ def read_config(given: Mapping[str, Any], folder: Path = Path(), prefixed: Calla
     if not isinstance(chunk, int) or chunk < 1:
         raise fault("records_per_job", f"'{chunk}' is not a positive whole number", "Correct it")
 
+    version = parse_version(values.get("defaults", __version__))
+    if version is None or not FIRST <= version <= CURRENT:
+        raise fault("defaults", f"'{values['defaults']}' is no version up to {__version__}", 'Write it like "0.1"')
+    defaults = "{}.{}".format(*version) if version < CURRENT else None
+
     found = _campaigns_in(raw)
     wanted = values.get("campaigns", "all")
     names = found if wanted == "all" else [str(name) for name in (wanted if isinstance(wanted, list) else [wanted])]
@@ -99,7 +118,7 @@ def read_config(given: Mapping[str, Any], folder: Path = Path(), prefixed: Calla
         if _has_braces(name):
             raise InputError(raw / name, None, BRACES, "Rename the folder; sample.name may hold them")
     deposit = read_deposit(values.get("archive"), folder / CONFIG_FILE)
-    return Config(raw, results, list(dict.fromkeys(names)), {kind: float(number)}, chunk, deposit)
+    return Config(raw, results, list(dict.fromkeys(names)), {kind: float(number)}, chunk, deposit, defaults)
 
 
 def _has_braces(name: str) -> bool:

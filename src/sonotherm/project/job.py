@@ -12,9 +12,11 @@ from typing import Any
 
 import xarray as xr
 
-from sonotherm.campaign.load import Campaign, load_campaign
+from sonotherm.campaign.document import CAMPAIGN_FILE, read_document
+from sonotherm.campaign.load import Campaign, validate_document
 from sonotherm.core.errors import InputError
 from sonotherm.core.files import checksum, write_text
+from sonotherm.core.versions import CURRENT, parse_version
 from sonotherm.formats.netcdf.results import findings_of, read_result, write_result
 from sonotherm.project.logged import Messages, run_logged
 from sonotherm.project.steps import Call, is_result
@@ -38,7 +40,8 @@ class Job:
     @cached_property
     def campaign(self) -> Campaign:
         """All of it is validated, or a misspelt section would give results that pass for good."""
-        campaign, keys = load_campaign(self.campaign_folder), self.stamp["keys"]
+        document, keys = read_document(self.campaign_folder / CAMPAIGN_FILE), self.stamp["keys"]
+        campaign = validate_document(document, parse_version(self.stamp["defaults"]) or CURRENT)
         if any(self.stamp[part] != now for part, now in campaign.document.excerpt(keys).items()):
             raise InputError(campaign.document.path, None, "the file changed while the workflow ran", "Run it again")
         return campaign.restricted(keys, self.stamp["file_keys"])
@@ -83,6 +86,8 @@ class Job:
             else:  # how the work was split must not show in the result
                 checksums |= json.loads(result.attrs["input_checksums"])
         stated = self.stamp["settings"] | {"coverage": self.stamp.get("coverage", {})}
+        if self.stamp["defaults"]:
+            stated["defaults"] = self.stamp["defaults"]
         if self.stamp["part"]:  # a chunk is for the next step alone, and need not follow the sample's name
             sample, simulated = "", False
         else:

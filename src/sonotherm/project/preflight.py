@@ -9,6 +9,7 @@ import xarray as xr
 from sonotherm.campaign.document import CAMPAIGN_FILE
 from sonotherm.campaign.load import Campaign, load_campaign, load_valid_part
 from sonotherm.core.errors import Faults, InputError
+from sonotherm.core.versions import CURRENT, parse_version
 from sonotherm.formats.netcdf.results import findings_of
 from sonotherm.project.config import CONFIG_FILE, read_config, read_config_file
 from sonotherm.project.job import Job, resolve
@@ -20,10 +21,11 @@ from sonotherm.project.steps import Plan, Step
 def check_project(folder: Path) -> tuple[list[Path], Faults, list[str]]:
     """The campaigns of a project folder, or the one campaign that the folder is; their faults; and warnings."""
     if (folder / CAMPAIGN_FILE).exists():
-        folders = [folder]
+        folders, defaults = [folder], CURRENT
     else:
         config = read_config(read_config_file(folder / CONFIG_FILE), folder)
         folders = [config.raw / name for name in config.campaigns]
+        defaults = parse_version(config.defaults) or CURRENT
     faults, warnings = Faults(), list[str]()
     for campaign_folder in folders:
         before = len(faults)
@@ -31,7 +33,7 @@ def check_project(folder: Path) -> tuple[list[Path], Faults, list[str]]:
             load_campaign(campaign_folder)
         is_whole = len(faults) == before  # or the warnings would be about the keys that had to be left out
         with suppress(InputError):  # collected above
-            texts = _preflight(load_valid_part(campaign_folder), faults)
+            texts = _preflight(load_valid_part(campaign_folder, defaults), faults)
             warnings += [f"{campaign_folder.resolve().name}: {text}" for text in texts if is_whole]
     return folders, faults, warnings
 

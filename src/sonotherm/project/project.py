@@ -80,7 +80,7 @@ class Project:
             "simulated": any(c.setting("simulated").lower() in TRUE_WORDS for c in campaigns.values()),
             "shared": sorted(set().union(*(campaign.shared_files for campaign in campaigns.values()))),
             "results": {path.as_posix(): results[path] for path in sorted(results) if is_result(path.parts[1])},
-            "config": config.coverage_keys | {"archive": config.archive},
+            "config": config.numerical_keys | {"archive": config.archive},
         }
 
 

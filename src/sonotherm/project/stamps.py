@@ -44,7 +44,7 @@ def _content(path: Path) -> bytes:
 class PlannedCampaign:
     def __init__(self, config: Config, name: str) -> None:
         self.name, self.raw, self.results = name, config.raw / name, config.results / name
-        self._coverage = config.coverage
+        self._coverage, self._defaults = config.coverage, config.defaults
         self._fault = None
         try:
             self._document = read_document(self.raw / CAMPAIGN_FILE)
@@ -107,6 +107,7 @@ class PlannedCampaign:
         for name, step in self.steps.items():
             content = instructions(step, self._document) | {
                 "coverage": {} if step.part else self._coverage,
+                "defaults": self._defaults,
                 "raw": {self._raw_name(file): checksums[file] for file in step.files},
                 "code": code.of(SCRIPTS / f"{step.script}.py", modules_of(step)),
                 "inputs": dict(zip(step.inputs, map(versions.get, self.paths(step.inputs)), strict=True)),

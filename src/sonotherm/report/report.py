@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from sonotherm.core.findings import Finding, warning
+from sonotherm.core.findings import Finding, note, warning
+from sonotherm.core.versions import CURRENT
 from sonotherm.formats.netcdf.results import findings_of
 from sonotherm.report.chapter import Chapter
 from sonotherm.report.columns import Sheet, text
@@ -37,7 +38,10 @@ def campaign_findings(results: Results, chapters: Sequence[Chapter]) -> list[Fin
         return [
             warning("The campaign has no measurements. Add the section of an instrument, such as ultrasound or tables.")
         ]
-    return results.campaign.sources.findings + [finding for chapter in chapters for finding in chapter.findings]
+    findings = results.campaign.sources.findings + [finding for chapter in chapters for finding in chapter.findings]
+    if (version := results.campaign.defaults) < CURRENT:
+        findings.append(note("As config.yaml asks, the defaults are those of version {}.{}.".format(*version)))
+    return findings
 
 
 def _findings(pages: Pages, results: Results, chapters: Sequence[Chapter]) -> None:

@@ -1,12 +1,14 @@
 """All points of one quantity: gathered, screened, and with the uncertainty of p and T added."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
 
 from sonotherm.campaign.exclusions import excluded_ranges
 from sonotherm.campaign.load import Campaign
+from sonotherm.campaign.purity import impurity_error
 from sonotherm.core.arrays import Array
 from sonotherm.core.findings import Finding, counted, dump_findings, note, warning
 from sonotherm.core.flags import flag_mask_attributes
@@ -17,6 +19,7 @@ from sonotherm.instruments.points import Points, join
 from sonotherm.surfaces.screening import implausible, off_the_surface
 from sonotherm.surfaces.state_errors import refer_to_stated
 from sonotherm.uncertainty.coverage import Coverage
+from sonotherm.uncertainty.propagation import propagate, with_relative_error
 
 NEGLIGIBLE_PRESSURE = 1e4  # Pa; it moves a liquid's properties by parts in 100,000
 
@@ -24,7 +27,7 @@ NEGLIGIBLE_PRESSURE = 1e4  # Pa; it moves a liquid's properties by parts in 100,
 def gather_points(campaign: Campaign, quantity: str, parts: Mapping[str, Points], coverage: Coverage) -> xr.Dataset:
     """`parts` holds each instrument's points, by its section of the campaign file."""
     measurand = MEASURANDS[quantity]
-    points = join(list(parts.values()))
+    points = join([_with_impurities(campaign, quantity, part) for part in parts.values()])
     excluded, findings = _excluded(campaign, measurand, points)
     used = ~excluded & (points.quality == 0) & np.isfinite(points.values.value)
     if (blank := ~excluded & (points.quality == 0) & ~used).any():
@@ -34,7 +37,7 @@ def gather_points(campaign: Campaign, quantity: str, parts: Mapping[str, Points]
 
     referred = refer_to_stated(points.pressure, points.temperature, points.values, used & ~off_isotherm)
     findings += campaign.sources.unstated("sensors.pressure", "sensors.temperature")
-    findings += _without_systematic(campaign, measurand, parts)
+    findings += _without_systematic(campaign, measurand, parts) + campaign.sources.variation_findings()
     for name in referred.omitted:
         # At ambient pressure, the sensor's error is not that of the sample's pressure.
         is_known = points.pressure.u.max() < NEGLIGIBLE_PRESSURE or points.pressure.value.max() < HIGHEST_AMBIENT
@@ -67,6 +70,15 @@ def gather_points(campaign: Campaign, quantity: str, parts: Mapping[str, Points]
     dataset["used"] = flag("point", used, "taken into the fit", "left_out", "used")
     return dataset.assign_attrs(
         title=f"measured {measurand.label}", method=points.method, findings=dump_findings(points.findings + findings)
+    )
+
+
+def _with_impurities(campaign: Campaign, quantity: str, points: Points) -> Points:
+    error, findings = impurity_error(campaign, quantity)
+    if not (findings and points.is_of_sample):
+        return points
+    return replace(
+        points, values=propagate(with_relative_error, points.values, error), findings=points.findings + findings
     )
 
 

@@ -8,7 +8,9 @@ from sonotherm.project.steps import Plan
 def add_to_plan(plan: Plan) -> None:
     for quantity in filter(plan.measures, MEASURANDS):
         points = f"points/{quantity}.nc"
-        plan.step(f"points_{quantity}", outputs=[points], settings=["sensors", "correlations", "exclude"])
+        plan.step(
+            f"points_{quantity}", outputs=[points], settings=["sensors", "sample.purity", "correlations", "exclude"]
+        )
         plan.step(
             f"fit_{quantity}",
             script="fit",

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from sonotherm.campaign.load import Campaign
+from sonotherm.campaign.variation import States
 from sonotherm.core.arrays import Array
 from sonotherm.core.constants import DECIBEL
 from sonotherm.core.findings import Finding, first_few, note, warning
@@ -71,7 +72,7 @@ def broadband_points(campaign: Campaign, earlier: Mapping[str, xr.Dataset]) -> S
     of_point, omega = records.isel(record=rows.astype(int)), 2 * np.pi * frequency
     p, t = of_point["pressure"].values, of_point["temperature"].values
     path, findings = acoustic_path(campaign, earlier, *sensor_readings(campaign, p, t))
-    delay = sources.readings("cell.time_of_flight", of_point["time_of_flight"].values - phase / omega)
+    delay = sources.readings("cell.time_of_flight", of_point["time_of_flight"].values - phase / omega, at=States(p, t))
     spread, lead = (
         diffraction(campaign, path.value, path.value / delay.value / frequency, part) for part in ("real", "imag")
     )

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from sonotherm.campaign.load import Campaign
+from sonotherm.campaign.variation import States, spans_of
 from sonotherm.core.arrays import Array
 from sonotherm.core.constants import MEGAPASCAL
 from sonotherm.core.findings import Finding, counted, note, warning
@@ -49,6 +50,14 @@ class _Calorimeter:
     sample_density: Surface | None
     findings: list[Finding] = field(default_factory=list)
 
+    def states(self, pressure: float) -> States:
+        """One isobar, within the range of all sample runs."""
+        t, pressures = (
+            self.runs["temperature"].values,
+            self.runs["pressure"].values[self.runs["role"].values == "sample"],
+        )
+        return States(np.full(len(t), pressure), t, spans_of(pressures[:, None], t))
+
     def filling(self, rows: Array, role: str, name: str, empty: Array) -> Filling:
         """Repeats with different masses are brought to their mean mass before they are compared."""
         runs, sources = self.runs.isel(run=rows), self.campaign.sources
@@ -83,16 +92,16 @@ class _Calorimeter:
             pointwise[Source("thermogram noise", evaluation="A")] = lone
         elif lone.any():
             shared[Source(f"noise of the {name}", evaluation="A")] = np.diag(lone)
-        response = propagate(
-            with_relative_error, Uncertain(mean, shared, pointwise), sources.relative_error(f"calorimetry.{role}_run")
-        )
+        pressure = float(runs["pressure"].values.mean())
+        error = sources.relative_error(f"calorimetry.{role}_run", self.states(pressure))
+        response = propagate(with_relative_error, Uncertain(mean, shared, pointwise), error)
         mass = np.full(len(mean), masses.mean() if (masses > 0).all() else np.nan)
         amount = sources.readings(f"calorimetry.{role}_mass", mass) if weighed else None
-        return Filling(response, amount, float(runs["pressure"].values.mean()), len(values))
+        return Filling(response, amount, pressure, len(values))
 
     def of_reference(self, quantity: str, pressure: float, temperature: Uncertain) -> Uncertain:
         function, p = getattr(self.material, quantity), np.full(temperature.shape, pressure)
-        error = self.campaign.sources.relative_error(f"calorimetry.reference.{quantity}")
+        error = self.campaign.sources.relative_error(f"calorimetry.reference.{quantity}", self.states(pressure))
         # A step gives the mean over its whole rise: Simpson's rule.
         half = self.runs["width"].values / 2 * (self.runs.attrs["evaluation"] == "steps")
         weights = ((-1, 1 / 6), (0, 2 / 3), (1, 1 / 6)) if half.any() else ((0, 1.0),)

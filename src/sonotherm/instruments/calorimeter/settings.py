@@ -48,6 +48,9 @@ class Calorimetry(Section):
         "reference.heat_capacity": "heat capacity of the reference",
         "reference.density": "density of the reference",
     }
+    varying: ClassVar = dict.fromkeys(
+        ("empty_run", "reference_run", "sample_run", "reference.heat_capacity", "reference.density"), "range"
+    )
 
     method: Literal["delay_time", "three_run"] = "delay_time"
     """A heat meter with base and ampoule temperatures, or a DSC."""

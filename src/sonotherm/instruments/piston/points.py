@@ -3,6 +3,7 @@
 import numpy as np
 
 from sonotherm.campaign.load import Campaign
+from sonotherm.campaign.variation import States
 from sonotherm.core.arrays import Array
 from sonotherm.core.constants import ATMOSPHERE
 from sonotherm.core.findings import Finding, first_few, note, warning
@@ -17,7 +18,7 @@ from sonotherm.formats.tables.conditions import (
 )
 from sonotherm.formats.tables.layout import read_table
 from sonotherm.formats.tables.table import PRESSURE_COLUMN, TEMPERATURE_COLUMN, Column, Table
-from sonotherm.instruments.lists import placed_rows, table_origins, unread_columns
+from sonotherm.instruments.lists import listed_states, placed_rows, table_origins, unread_columns
 from sonotherm.instruments.piston.physics import bore_strain, column_height, piston_density
 from sonotherm.instruments.points import Points
 from sonotherm.instruments.sensors.readings import sensor_readings
@@ -39,7 +40,8 @@ def piston_points(campaign: Campaign) -> Points:
     table = read_table(path, [PRESSURE_COLUMN, TEMPERATURE_COLUMN, TRAVEL_COLUMN])
     table, conditions, findings = placed_rows(table)
     pressure, temperature = sensor_readings(campaign, conditions.pressure, conditions.temperature)
-    travel = sources.readings("piston.travel", table.numbers(TRAVEL_COLUMN, may_be_blank=True))
+    at = listed_states(conditions)
+    travel = sources.readings("piston.travel", table.numbers(TRAVEL_COLUMN, may_be_blank=True), at=at)
     shape = travel.shape
 
     zero_row = _zero_rows(conditions)
@@ -53,7 +55,7 @@ def piston_points(campaign: Campaign) -> Points:
     height = column_height(volume.value, bore.value)
     share = np.where(conditions.excluded, np.nan, travel.value / height)
     u_share = propagate(
-        lambda x, true: x / height - true / volume.value, travel, sources.readings("piston.volume", volume.value)
+        lambda x, true: x / height - true / volume.value, travel, sources.readings("piston.volume", volume.value, at=at)
     ).u
     _check_travel(table, conditions.pressure, share, LARGEST_ZERO_ERROR + 4 * u_share)
     findings += _unseen_zeros(table, conditions.pressure, share, zero_row)
@@ -70,7 +72,7 @@ def piston_points(campaign: Campaign) -> Points:
     density = propagate(piston_density, ambient, volume, bore, travel, strain)
     compressed = ambient.value * volume.value / density.value
     density = propagate(
-        lambda rho, true: rho * compressed / true, density, sources.readings("piston.volume", compressed)
+        lambda rho, true: rho * compressed / true, density, sources.readings("piston.volume", compressed, at=at)
     )
 
     stated = ("travel", "bore", "mass", "initial_volume", "ambient_density")
@@ -156,7 +158,8 @@ def _ambient_density(
         require_all(table, is_ambient | ~kept, "the pressure is not ambient", "Exclude the row")
     known_level = isotherms(known_at)
     averaging = (known_level == np.arange(known_level.max() + 1)[:, None]) / np.bincount(known_level)[:, None]
-    known = campaign.sources.readings("piston.ambient_density", densities[kept]).transform(
+    at = States(np.full(len(known_at), ATMOSPHERE), known_at)
+    known = campaign.sources.readings("piston.ambient_density", densities[kept], at=at).transform(
         averaging, label="densimeter"
     )
 

@@ -34,6 +34,7 @@ class Piston(Section):
         "cylinder.poisson_ratio": "Poisson's ratio",
         "mass": "mass in the piston cell",
     }
+    varying: ClassVar = {"ambient_density": "range"}
 
     readings: str
     """A table of `p`, `T` and `travel`, inwards from where the piston stands at ambient pressure on that

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from sonotherm.campaign.load import Campaign
+from sonotherm.campaign.variation import States
 from sonotherm.core.arrays import Array
 from sonotherm.uncertainty.core import Uncertain
 from sonotherm.uncertainty.propagation import propagate
@@ -12,8 +13,8 @@ if TYPE_CHECKING:
 
 
 def sensor_readings(campaign: Campaign, pressure: Array, temperature: Array) -> tuple[Uncertain, Uncertain]:
-    readings = campaign.sources.readings
-    return readings("sensors.pressure", pressure), readings("sensors.temperature", temperature)
+    readings, at = campaign.sources.readings, States(pressure, temperature)
+    return readings("sensors.pressure", pressure, at=at), readings("sensors.temperature", temperature, at=at)
 
 
 def at_true_state(surface: "Surface", pressure: Uncertain, temperature: Uncertain) -> Uncertain:

@@ -10,6 +10,7 @@ class Sensors(Section):
     """The uncertainty of p and T."""
 
     source_names: ClassVar = {"pressure": "pressure sensor", "temperature": "thermometer"}
+    varying: ClassVar = {"pressure": "gauge", "temperature": "thermometer"}
     incidental = ("pressure", "temperature")
 
     pressure: fields.PressureUncertainty = fields.PressureUncertainty()

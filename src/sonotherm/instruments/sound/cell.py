@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from sonotherm.campaign.load import Campaign
+from sonotherm.campaign.variation import States
 from sonotherm.core.arrays import Array
 from sonotherm.core.findings import Finding, note, warning
 from sonotherm.formats.netcdf.results import findings_of
@@ -37,7 +38,8 @@ def timed_records(campaign: Campaign, delays: xr.Dataset) -> Timed:
     if not known.any():
         raise campaign.document.fault("ultrasound.records", "no record has p and T", "Fill them in")
     findings, delays = unplaced(delays["file"].values.tolist(), known), delays.isel(record=known)
-    timed = campaign.sources.readings("cell.time_of_flight", delays["time_of_flight"].values)
+    at = States(delays["pressure"].values, delays["temperature"].values)
+    timed = campaign.sources.readings("cell.time_of_flight", delays["time_of_flight"].values, at=at)
     delay = Uncertain(timed.value, timed.shared, {**timed.pointwise, WAVEFORM_NOISE: delays["u_time_of_flight"].values})
     state = sensor_readings(campaign, delays["pressure"].values, delays["temperature"].values)
     return Timed(delays, *state, delay, findings + campaign.sources.unstated("cell.time_of_flight"))

@@ -14,7 +14,7 @@ from sonotherm.core.flags import describe
 from sonotherm.formats.tables.conditions import Conditions
 from sonotherm.formats.tables.layout import read_table
 from sonotherm.formats.tables.table import PRESSURE_COLUMN, TEMPERATURE_COLUMN, Column, Table
-from sonotherm.instruments.lists import placed_rows, table_origins, unread_columns
+from sonotherm.instruments.lists import listed_states, placed_rows, table_origins, unread_columns
 from sonotherm.instruments.points import Points
 from sonotherm.instruments.sensors.readings import at_true_state, sensor_readings
 from sonotherm.instruments.surface_wave.physics import relaxation_error, viscosity_from_loss
@@ -58,7 +58,7 @@ def surface_wave_points(campaign: Campaign, earlier: Mapping[str, xr.Dataset]) -
     density = at_true_state(surface, pressure, temperature)
 
     empty, reference_loss, *reference = (campaign.sources.constant(f"surface_wave.{key}") for key in STATED[1:])
-    read = campaign.sources.readings("surface_wave.loss", losses, of=losses - empty.value)
+    read = campaign.sources.readings("surface_wave.loss", losses, of=losses - empty.value, at=listed_states(conditions))
     added, reference_added = (propagate(np.subtract, loss, empty) for loss in (read, reference_loss))
     viscosity = propagate(viscosity_from_loss, added, density, reference_added, *reference)
 

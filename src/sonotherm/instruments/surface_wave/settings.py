@@ -27,6 +27,7 @@ class SurfaceWave(Section):
         "reference.viscosity": "viscosity of the reference liquid",
         "reference.density": "density of the reference liquid",
     }
+    varying: ClassVar = {"loss": "range"}
 
     readings: str
     """A table of `p`, `T` and `loss`, the insertion loss in dB; optionally `exclude`."""

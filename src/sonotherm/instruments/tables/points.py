@@ -12,7 +12,7 @@ from sonotherm.core.units import FRACTIONS
 from sonotherm.formats.tables.conditions import Conditions, require_all
 from sonotherm.formats.tables.headings import split_heading
 from sonotherm.formats.tables.table import PRESSURE_COLUMN, Column, Table
-from sonotherm.instruments.lists import placed_rows, table_origins, unread_columns
+from sonotherm.instruments.lists import listed_states, placed_rows, table_origins, unread_columns
 from sonotherm.instruments.points import Points
 from sonotherm.instruments.sensors.readings import sensor_readings
 from sonotherm.instruments.tables.mistaken_units import mistaken_unit
@@ -37,7 +37,8 @@ def table_points(campaign: Campaign, quantity: str) -> Points:
     require_all(table, ~(numbers <= 0) | conditions.excluded, f"the {label} is not positive", "Correct or exclude it")
     findings += mistaken_unit(table, quantity, column, numbers[~conditions.excluded])
 
-    values = campaign.sources.readings(key, numbers)
+    at = listed_states(conditions)
+    values = campaign.sources.readings(key, numbers, at=at)
     if settings.assumed:
         values = _of_unknown_shape(values, conditions)
     in_columns = {
@@ -50,20 +51,23 @@ def table_points(campaign: Campaign, quantity: str) -> Points:
     for name, u in in_columns.items():
         dof = settings.dof if settings.dof and name == with_dof else np.inf
         error = type_b(f"{label} table, column {name}", np.zeros_like(u), u, dof=dof, random=name == "u_random")
-        values = propagate(np.add, values, error)
+        values = propagate(np.add, values, campaign.sources.varied(key, error, at))
     if column.si_unit == MOLAR_UNIT and campaign.settings.sample.molar_mass:
         stated = campaign.sources.constant("sample.molar_mass", numbers.shape)
         values = propagate(lambda specific, mass: specific * molar_mass / mass, values, stated)
     if not in_columns:
         findings += campaign.sources.unstated(key)
-    if settings.use_sensors and not settings.assumed:
+    is_ours = settings.use_sensors and not settings.assumed
+    if is_ours:
         state = sensor_readings(campaign, conditions.pressure, conditions.temperature)
     else:
         state = Uncertain(conditions.pressure), Uncertain(conditions.temperature)
     quality = np.zeros(len(numbers), dtype=np.int16)
     findings += unread_columns(table)
     method = "" if settings.assumed else "Taken from a table of values"
-    return Points(*state, values, table_origins(table), conditions.excluded, quality, findings, method)
+    return Points(
+        *state, values, table_origins(table), conditions.excluded, quality, findings, method, is_of_sample=is_ours
+    )
 
 
 def _of_unknown_shape(values: Uncertain, conditions: Conditions) -> Uncertain:
@@ -71,7 +75,7 @@ def _of_unknown_shape(values: Uncertain, conditions: Conditions) -> Uncertain:
     p, t = (2 * (x - x.min()) / np.ptp(x) - 1 if np.ptp(x) else 0 * x for x in conditions[:2])
     shapes = np.array([np.full(len(t), 2.0), t, p])
     shapes /= np.linalg.norm(shapes, axis=0)
-    # Correlated with another input, the error stays one number.
+    # With more columns, the error varies with the state already, or is correlated with another input.
     shared = {source: columns * shapes if len(columns) == 1 else columns for source, columns in values.shared.items()}
     return replace(values, shared=shared)
 

@@ -1,10 +1,11 @@
 """The `tables` section of campaign.yaml."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from sonotherm.campaign.fields import Pressure, Section, Uncertainty, as_list
+from sonotherm.core.quantities import MEASURANDS
 
 AMBIENT_PRESSURES = 4e4, 1.2e5  # Pa
 
@@ -77,6 +78,7 @@ class Tables(Section):
     """Values that are already evaluated."""
 
     source_pattern = "{} table"
+    varying: ClassVar = dict.fromkeys(MEASURANDS, "range")
 
     speed_of_sound: SpeedTable | None = None
     """Also takes the keys of an uncertainty. The points join those of `ultrasound`."""

@@ -9,7 +9,9 @@ from pathlib import Path
 import yaml
 
 from sonotherm.core.errors import InputError
-from sonotherm.project.config import CONFIG_FILE, read_config, read_config_file
+from sonotherm.core.versions import CURRENT, parse_version
+from sonotherm.formats.netcdf.results import read_result
+from sonotherm.project.config import CONFIG_FILE, Config, read_config, read_config_file
 from sonotherm.project.layout import HOME
 from sonotherm.project.reproduction.differences import Differences, Shift, compare_results
 
@@ -19,10 +21,18 @@ TOLERANCE_OF_U_PERCENT = 1.0
 TOLERANCE_PERCENT = 1e-4  # for values without an uncertainty
 
 
-def rerun(archive: Path, unpacked: Path, work: Path, cores: str, *, archived_code: bool) -> Differences:
+def archived_config(unpacked: Path, *, archived_code: bool) -> Config:
+    """For the installed code, with the defaults of the version that wrote the archive."""
+    given = read_config_file(unpacked / CONFIG_FILE) | {"raw": "raw", "results": "results"}
+    if not archived_code and (result := min((unpacked / "results").rglob("*.nc"), default=None)):
+        version = parse_version(read_result(result).attrs.get("software_version")) or CURRENT
+        given.setdefault("defaults", "{}.{}".format(*min(version, CURRENT)))
+    return read_config(given, unpacked)
+
+
+def rerun(archive: Path, unpacked: Path, config: Config, work: Path, cores: str, *, archived_code: bool) -> Differences:
     """In the empty folder `work`, which takes nothing from the archive but its data and plain settings."""
-    config = read_config(read_config_file(unpacked / CONFIG_FILE) | {"raw": "raw", "results": "results"}, unpacked)
-    settings = {"campaigns": config.campaigns} | config.coverage_keys
+    settings = {"campaigns": config.campaigns} | config.numerical_keys
     (work / CONFIG_FILE).write_text(yaml.safe_dump(settings))
     (unpacked / "raw").rename(work / "raw")
     home, environment = (unpacked, {"PYTHONPATH": str(unpacked / "src")}) if archived_code else (HOME, {})
