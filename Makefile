@@ -6,7 +6,8 @@ PYTEST := pytest --numprocesses auto --dist loadfile
 
 # What test-lowest and test-python run: a few tests that use every requirement. TESTS=tests runs all of `make test`.
 TESTS := tests/formats tests/project/test_portability.py tests/release/test_stored_formats.py tests/report/test_names.py \
-	tests/surfaces/test_fits.py tests/thermodynamics/test_estimators.py tests/uncertainty/test_uncertainty.py
+	tests/surfaces/test_fits.py tests/thermodynamics/test_estimators.py tests/uncertainty/test_uncertainty.py \
+	tests/instruments/absorption/test_absorption.py::test_a_band_far_below_the_relaxation_draws_a_warning
 
 .PHONY: all setup test test-lowest test-python test-deployment benchmarks lint locks schemas examples
 
