@@ -13,6 +13,9 @@ from sonotherm.uncertainty.varying import LONGEST_REACH, smooth_shapes
 
 # Of the measured range. With it, independent papers on one liquid agree on α and βT as often as on the density.
 SHARE_OF_RANGE = 0.7
+# Of a single isobar or isotherm, for which there is no such evidence. U then covers the slope of a bow as deep as u.
+SHARE_OF_LINE = 0.5
+RANGE_COLUMNS = 16
 # A sensor serves steps with different ranges, and has one error in all. So its lengths are fixed: these are that
 # share of a usual range. A gauge's grows with the reading, as the ranges of gauges differ a hundredfold.
 THERMOMETER_LENGTH, GAUGE_OFFSET = 50.0, 50 * MEGAPASCAL  # K, Pa
@@ -45,9 +48,15 @@ def spans_of(pressure: Array, temperature: Array) -> tuple[float, float]:
 
 def over_the_range(states: States) -> Variation:
     """The default for the readings of one instrument or table."""
-    lengths = [SHARE_OF_RANGE * span or np.inf for span in states.spans or spans_of(*states[:2])]
-    positions = [np.nan_to_num(x) / length for x, length in zip(states[:2], lengths, strict=True)]
-    return Variation(smooth_shapes(positions, [1 / SHARE_OF_RANGE] * 2), _in_words(*lengths))
+    spans = states.spans or spans_of(*states[:2])
+    share = SHARE_OF_RANGE if all(spans) else SHARE_OF_LINE
+    lengths = [share * span or np.inf for span in spans]
+    positions = [np.nan_to_num(x) / length for x, length in zip(np.broadcast_arrays(*states[:2]), lengths, strict=True)]
+    axes = positions if all(spans) else [positions[0] + positions[1]]
+    shapes = smooth_shapes(axes, [1 / share] * len(axes))
+    # Always as many columns, so that a script can still combine two campaigns whose sources have one name.
+    padding = np.zeros((RANGE_COLUMNS - len(shapes), *shapes.shape[1:]))
+    return Variation(np.concatenate([shapes, padding]), _in_words(*lengths))
 
 
 def of_thermometer(states: States) -> Variation:
@@ -65,18 +74,15 @@ DEFAULT_VARIATIONS = {"range": over_the_range, "thermometer": of_thermometer, "g
 
 
 def as_stated(stated: VariesOver, states: States, is_sensor: bool) -> Variation:
-    lengths, measured = (stated.p or np.inf, stated.T or np.inf), states.spans or spans_of(*states[:2])
-    spans = SENSOR_SPANS if is_sensor else measured
-    axes = [axis for axis, length in enumerate(lengths) if np.isfinite(length)]
-    for axis in axes:
-        if (
-            measured[axis] > min(spans[axis], LONGEST_REACH * lengths[axis])
-            and measured[axis] > SENSOR_REACH * lengths[axis]
-        ):
-            cause = f"the readings span {measured[axis] / lengths[axis]:.0f} times the length in {'pT'[axis]}"
+    lengths, positions, reaches = (stated.p or np.inf, stated.T or np.inf), [], []
+    measured = states.spans or spans_of(*states[:2])
+    for name, values, length, span, widest in zip("pT", states[:2], lengths, measured, SENSOR_SPANS, strict=True):
+        if span > LONGEST_REACH * length:
+            cause = f"the readings span {span / length:.0f} times the length in {name}"
             raise Refusal(cause, "Give a longer one. An error that varies from point to point is u_random")
-    reaches = [max(spans[axis] / lengths[axis], SENSOR_REACH if is_sensor else 0.0) for axis in axes]
-    positions = [np.nan_to_num(states[axis]) / lengths[axis] for axis in axes]  # type: ignore[arg-type]
+        if np.isfinite(length):
+            positions.append(np.nan_to_num(values) / length)
+            reaches.append(max(widest / length, SENSOR_REACH) if is_sensor else span / length)
     return Variation(smooth_shapes(positions, reaches), _in_words(*lengths))
 
 

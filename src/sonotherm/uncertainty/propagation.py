@@ -142,6 +142,8 @@ def propagate_jointly(model: Model, *inputs: Uncertain | ArrayLike) -> Uncertain
         np.concatenate([empty, *(x.shared.get(source, np.zeros((n, *x.shape))) for source, n in counts.items())])
         for x, empty in zip(arguments, nothing, strict=True)
     ]
+    acts = np.logical_or.reduce([direction.any(axis=tuple(range(1, direction.ndim))) for direction in directions])
+    directions = [direction[acts] for direction in directions]  # a column of zeros needs no trial
     step = _joint_step(arguments, directions)
     moves = [np.einsum("k,k...->k...", step, direction) for direction in directions]
     trials = [np.concatenate([[x.value], x.value + m, x.value - m]) for x, m in zip(arguments, moves, strict=True)]
@@ -152,7 +154,8 @@ def propagate_jointly(model: Model, *inputs: Uncertain | ArrayLike) -> Uncertain
         rise = results[1 : len(step) + 1] - results[len(step) + 1 :]
     # Batched arithmetic may round equal trials differently; that is no response.
     rise[np.abs(rise) <= ROUNDING * np.abs(results[0])] = 0.0
-    columns = np.einsum("k,k...->k...", 0.5 / step, rise)
+    columns = np.repeat(np.where(np.isfinite(results[:1]), 0.0, np.nan), len(acts), axis=0)
+    columns[acts] = np.einsum("k,k...->k...", 0.5 / step, rise)
     blocks = np.split(columns, np.cumsum(list(counts.values()), dtype=int))
     return Uncertain(results[0].copy(), dict(zip(counts, blocks, strict=False)))
 
