@@ -1,4 +1,4 @@
-"""Writes points/calorimetry.nc."""
+"""Takes the responses from the calorimeter's runs."""
 
 from sonotherm.instruments.calorimeter.thermograms import measure_responses
 from sonotherm.project.job import Job, run

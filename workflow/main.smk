@@ -23,6 +23,7 @@ rule data:
 
 
 include: "rules/validation.smk"
+include: "rules/sensors.smk"
 include: "rules/sound.smk"
 include: "rules/calorimeter.smk"
 include: "rules/absorption.smk"

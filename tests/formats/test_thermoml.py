@@ -9,7 +9,6 @@ from projects import evaluate, model_density, states, write_campaign, write_csv
 from reference_data import reference_file
 from sonotherm import InputError
 from sonotherm.campaign.load import load_campaign
-from sonotherm.formats.thermoml import document as thermoml
 from sonotherm.formats.thermoml.document import describe_thermoml
 from sonotherm.instruments.tables.points import table_points
 from sonotherm.report.results import Results
@@ -112,7 +111,7 @@ def test_faults_are_named(tmp_path, text, keys, message):
 
 
 def test_size_limit(tmp_path, monkeypatch):
-    monkeypatch.setattr(thermoml, "MOST_XML_BYTES", 100)
+    monkeypatch.setattr("sonotherm.formats.xml_text.MOST_XML_BYTES", 100)
     with pytest.raises(InputError, match="limit"):
         read(tmp_path, report(block()))
 

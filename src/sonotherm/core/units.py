@@ -35,6 +35,7 @@ _BY_LETTERS = {
         "Pa s": ("Pa s", "mPa s", "cP"),
         "J/(kg K)": ("J/(kg K)", "kJ/(kg K)", "J/(g K)"),
         "J/(mol K)": ("J/(mol K)",),
+        "ohm": ("ohm", "ohms", "kohm"),
     }.items()
 }
 # Sizes in SI of the units that nearly every campaign has. They spare each step the third of a second that pint takes.
@@ -64,6 +65,7 @@ _EXAMPLES = {
     "Pa s": "mPa s",
     "1/Pa": "1/MPa",
 }
+SIGNALS = ("ohm", "V", "A", "Hz", "1")  # what a sensor may give in place of its quantity; the last as in mV/V
 
 
 class UnitError(Refusal):
@@ -158,6 +160,11 @@ def converts(unit: str, si_unit: str) -> bool:
     except UnitError:
         return False
     return True
+
+
+def signal_unit(unit: str) -> str | None:
+    """The SI unit of a sensor's electrical reading: 'V' for 'mV'. None for any other unit."""
+    return next((si_unit for si_unit in SIGNALS if unit.strip() and converts(unit, si_unit)), None)
 
 
 def split_quantity(text: object) -> tuple[float, str]:

@@ -6,11 +6,13 @@ from itertools import compress
 
 import numpy as np
 
+from sonotherm.campaign.load import Campaign
 from sonotherm.campaign.variation import States, spans_of
 from sonotherm.core.arrays import Array
 from sonotherm.core.findings import Finding, first_few, note, warning
 from sonotherm.formats.tables.conditions import Conditions, read_conditions, require_all
 from sonotherm.formats.tables.table import Table
+from sonotherm.instruments.sensors.conditions import sensor_conditions
 
 _LOOKS_IMPORTANT = re.compile(r"u($|[\W_])|unc|err|sigma|std|excl|e[xk].*lu", re.IGNORECASE)
 
@@ -36,13 +38,18 @@ def table_origins(table: Table) -> list[str]:
     return [f"{table.path.name}:{row.place or row.line}" for row in table.rows]
 
 
-def placed_rows(table: Table, isobar: float | None = None) -> tuple[Table, Conditions, list[Finding]]:
-    """The table without excluded rows that lack p or T, since those cannot be shown anywhere."""
-    known = read_conditions(table, isobar).known
+def placed_rows(
+    table: Table, isobar: float | None = None, *, sensors_of: Campaign | None
+) -> tuple[Table, Conditions, list[Finding]]:
+    """The table without excluded rows that lack p or T, since those cannot be shown anywhere.
+
+    `sensors_of` is the campaign whose sensors served the table, and so correct it; None for anyone else's values.
+    """
+    conditions = sensor_conditions(sensors_of, table, isobar) if sensors_of else read_conditions(table, isobar)
+    known = conditions.known
     require_all(table, np.array([known.any()]), "no row has p and T", "Fill them in")
     findings = unplaced(table_origins(table), known)
-    table = replace(table, rows=list(compress(table.rows, known)))
-    return table, read_conditions(table, isobar), findings
+    return replace(table, rows=list(compress(table.rows, known))), conditions.select(known), findings
 
 
 def unplaced(origins: list[str], known: Array) -> list[Finding]:

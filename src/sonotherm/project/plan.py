@@ -34,6 +34,7 @@ def plan_campaign(document: Document, records_per_job: int = RECORDS_PER_JOB) ->
     for step in plan.steps.values():
         correlated = _correlated_keys(document) if "correlations" in step.settings else []
         step.settings = list(dict.fromkeys([*step.settings, *correlated]))
+        plan.add_shared_files(step)
     return plan
 
 

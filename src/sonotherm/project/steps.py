@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, Literal, TypedDict
 
 from sonotherm.campaign.document import Document
+from sonotherm.campaign.restriction import is_within
 from sonotherm.core.errors import InputError
 from sonotherm.formats.tables.records import read_record_list, record_paths
 from sonotherm.formats.tables.table import Table
@@ -82,6 +83,7 @@ class Plan:
         self.figure_kinds: dict[str, FigureKind] = {}
         self.tables: dict[str, Call] = {}
         self.chapters: dict[str, Call] = {}
+        self._shared_file_keys: list[str] = []
         self.other_campaigns: list[str] = []  # whose results it reads
         self.obstacle: str | None = None  # why nothing can be computed; the validation explains it to the user
 
@@ -137,6 +139,14 @@ class Plan:
         step.calls[section] = self._call(function, arguments, list(inputs) or None)
         if not inputs:
             self.validate(function, files=files, **arguments)
+
+    def files_with_settings(self, keys: Sequence[str]) -> None:
+        """Where one of these keys names a file, every step that declares the key, or a section around it, reads it."""
+        self._shared_file_keys += [k for k in keys if isinstance(self.given(f"{k}.file") or self.given(k), str)]
+
+    def add_shared_files(self, step: Step) -> None:
+        """Those of `files_with_settings`, once the step's settings are complete."""
+        self._add_files(step, [key for key in self._shared_file_keys if is_within(key, step.settings)], ())
 
     def measures(self, quantity: str) -> bool:
         return f"points_{quantity}" in self.steps

@@ -16,6 +16,7 @@ from sonotherm.core.quantities import HIGHEST_AMBIENT, MEASURANDS, PRESSURE, TEM
 from sonotherm.formats.netcdf.results import attributes, flag
 from sonotherm.formats.netcdf.uncertain import Entry, uncertain_dataset
 from sonotherm.instruments.points import Points, join
+from sonotherm.instruments.sensors.correction import without_corrections
 from sonotherm.surfaces.screening import implausible, off_the_surface
 from sonotherm.surfaces.state_errors import refer_to_stated
 from sonotherm.uncertainty.coverage import Coverage
@@ -91,7 +92,8 @@ def _without_systematic(campaign: Campaign, measurand: Measurand, parts: Mapping
             + ". What is left averages down in the fit, so the results look more certain than they are."
         )
         for section, part in parts.items()
-        if np.isfinite(part.values.value).any() and not campaign.sources.has_systematic(part.values)
+        if np.isfinite(part.values.value).any()
+        and not campaign.sources.has_systematic(without_corrections(part.values))
     ]
 
 

@@ -71,7 +71,7 @@ def read_literature(campaign: Campaign, number: int) -> Literature:
 
 
 def _read_part(campaign: Campaign, opened: Opened) -> Literature:
-    table, conditions, findings = placed_rows(opened.table, opened.isobar)
+    table, conditions, findings = placed_rows(opened.table, opened.isobar, sensors_of=None)
     values = {}
     for name, quantity in GRID_QUANTITIES.items():
         column = column_of(table, name) if name in MEASURANDS else Column((name, quantity.label), quantity.unit)

@@ -1,6 +1,6 @@
 """The columns that all lists of points share: pressure, temperature, and what to exclude."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,32 +14,53 @@ from sonotherm.formats.tables.table import PRESSURE_COLUMN, TEMPERATURE_COLUMN, 
 EXCLUDE_COLUMN = Column(("exclude", "excluded"))
 KELVIN_LOOKING = 250.0  # degC; a table that lies wholly above this was more likely written in K
 _KEEP = {"", "0", "0.0", "no", "n", "false", "-", "na", "n/a", "nan"}
+# What stands behind corrected values, as variables of a result: each row's numbers, and the NetCDF attributes.
+Readings = dict[str, tuple[Array, dict[str, Any]]]
 
 
 class Conditions(NamedTuple):
     pressure: Array
     temperature: Array
     excluded: Array
+    readings: Readings
 
     @property
     def known(self) -> Array:
         return np.isfinite(self.pressure + self.temperature)
 
+    def select(self, rows: Array) -> "Conditions":
+        readings = {name: (values[rows], meaning) for name, (values, meaning) in self.readings.items()}
+        return Conditions(self.pressure[rows], self.temperature[rows], self.excluded[rows], readings)
 
-def _numbers(table: Table, column: Column) -> Array:
-    """Blank only in excluded rows, where a reading may well have failed."""
+
+def _numbers(table: Table, column: Column, needed: Array | None) -> Array:
+    """Blank only in rows that are not needed: by default the excluded ones, where a reading may well have failed."""
     values = np.array(table.numbers(column, may_be_blank=True))
     require_all(
         table,
-        np.isfinite(values) | read_exclusions(table),
+        np.isfinite(values) | (read_exclusions(table) if needed is None else ~needed),
         f"{column.names[0]} is blank or marked as missing",
         "Fill it in, or exclude the row",
     )
     return values
 
 
-def read_temperatures(table: Table) -> Array:
-    temperature = _numbers(table, TEMPERATURE_COLUMN)
+def read_pressures(table: Table, needed: Array | None = None) -> Array:
+    pressure = _numbers(table, PRESSURE_COLUMN, needed)
+    require_all(
+        table, ~(pressure < 0), "the pressure is negative", "Give absolute pressures, or a heading like 'p [barg]'"
+    )
+    return pressure
+
+
+def isobar_pressures(table: Table, isobar: float) -> Array:
+    if table.find(PRESSURE_COLUMN):
+        raise table.fault(table.header, "the table has pressures, and so has the campaign file", "Remove one of them")
+    return np.full(len(table.rows), isobar)
+
+
+def read_temperatures(table: Table, needed: Array | None = None) -> Array:
+    temperature = _numbers(table, TEMPERATURE_COLUMN, needed)
     require_all(table, ~(temperature <= 0), "the temperature is not above 0 K", "Check the unit in the heading")
     lowest = temperature[np.isfinite(temperature)].min(initial=np.inf) - ZERO_CELSIUS
     if conversion(table.require(TEMPERATURE_COLUMN)[1], "K")[1] and KELVIN_LOOKING < lowest < np.inf:
@@ -58,14 +79,9 @@ def read_exclusions(table: Table) -> Array:
 
 
 def read_conditions(table: Table, isobar: float | None = None) -> Conditions:
-    """`isobar` stands in for the column of pressures."""
-    if isobar is not None and table.find(PRESSURE_COLUMN):
-        raise table.fault(table.header, "the table has pressures, and so has the campaign file", "Remove one of them")
-    pressure = _numbers(table, PRESSURE_COLUMN) if isobar is None else np.full(len(table.rows), isobar)
-    require_all(
-        table, ~(pressure < 0), "the pressure is negative", "Give absolute pressures, or a heading like 'p [barg]'"
-    )
-    return Conditions(pressure, read_temperatures(table), read_exclusions(table))
+    """As they are written. `isobar` stands in for the column of pressures."""
+    pressure = read_pressures(table) if isobar is None else isobar_pressures(table, isobar)
+    return Conditions(pressure, read_temperatures(table), read_exclusions(table), {})
 
 
 def require_all(table: Table, holds: Array, cause: str, remedy: str) -> None:

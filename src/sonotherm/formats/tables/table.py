@@ -91,24 +91,25 @@ class Table:
     def numbers_at(self, position: int, unit: str, column: Column, may_be_blank: bool) -> list[float]:
         self.read_columns.add(position)
         heading = self.header.cells[position]
-        gauge = gauge_unit(unit) if column.names[0] == "p" else None
+        is_pressure = column.names[0] == "p" and column.si_unit == "Pa"
+        gauge = gauge_unit(unit) if is_pressure else None
         try:
             scale, offset = conversion(gauge or unit, column.si_unit or "1")
         except UnitError as error:
             remedy = f"Write the heading like '{column}'"
             raise self.fault(self.header, f"in the column '{heading}' {error.cause}", remedy) from None
-        if column.names[0] == "p" and self.ambient_pressure is not None and says_absolute(unit):
+        if is_pressure and self.ambient_pressure is not None and says_absolute(unit):
             raise self.fault(self.header, f"'{heading}' is absolute, but the campaign file sets gauge", "Correct one")
         self._refuse_thousands(position)
         numbers = [self._number(row, position, may_be_blank, unit) * scale + offset for row in self.rows]
         for row, number in zip(self.rows, numbers, strict=True):
             if math.isinf(number):
                 raise self.fault(row, f"'{row.cells[position]}' in the column '{heading}' is too large", "Correct it")
-        if gauge or (column.names[0] == "p" and self.ambient_pressure is not None):
-            return [number + ambient for number, ambient in zip(numbers, self._ambient(), strict=True)]
+        if gauge or (is_pressure and self.ambient_pressure is not None):
+            return [number + ambient for number, ambient in zip(numbers, self.ambient(), strict=True)]
         return numbers
 
-    def _ambient(self) -> list[float]:
+    def ambient(self) -> list[float]:
         """What gauge pressures are counted from."""
         if self.find(AMBIENT_COLUMN):
             if self.ambient_pressure is not None:

@@ -6,13 +6,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import NormalDist
 from typing import Any, NamedTuple
-from xml.etree.ElementTree import Element, ParseError
+from xml.etree.ElementTree import Element
 
 from sonotherm.core.errors import InputError
-from sonotherm.formats.text import MEGABYTE, read_bytes
+from sonotherm.formats.xml_text import read_xml
 
 NAMESPACE = "http://www.iupac.org/namespaces/ThermoML"
-MOST_XML_BYTES = 50 * MEGABYTE
 PRESSURE, TEMPERATURE = "Pressure, kPa", "Temperature, K"
 DIRECT, LIQUID = "Direct value, X", "Liquid"
 SIMULATED = "Simulated, not measured"
@@ -123,18 +122,7 @@ def describe_thermoml(path: Path | str) -> dict[str, Any]:
 
 
 def _root(path: Path) -> Element:
-    from defusedxml import DefusedXmlException, ElementTree  # type: ignore[import-untyped]
-
-    data = read_bytes(path, MOST_XML_BYTES)
-    try:
-        root: Element = ElementTree.fromstring(data, forbid_dtd=True)
-    except DefusedXmlException:
-        cause = "the file declares a document type or entities, which are not read"
-        raise InputError(path, None, cause, "Remove the DOCTYPE; ThermoML has none") from None
-    except (ParseError, LookupError, ValueError) as error:  # the last two for its declared encoding
-        raise InputError(path, None, f"this is not well-formed XML ({error})", "Copy or export it again") from None
-    for element in root.iter():
-        element.tag = element.tag.rpartition("}")[2]
+    root = read_xml(path, "ThermoML")
     if root.tag != "DataReport":
         raise InputError(path, None, f"this XML holds a {root.tag}, so is not ThermoML", "Export it as CSV or xlsx")
     return root

@@ -19,7 +19,7 @@ from sonotherm.instruments.absorption.settings import WaterRun
 from sonotherm.instruments.absorption.spectrum import Spectrum, kept_for_absorption
 from sonotherm.instruments.absorption.stokes import classical_absorption
 from sonotherm.instruments.points import WAVEFORM_NOISE
-from sonotherm.instruments.sensors.readings import sensor_readings
+from sonotherm.instruments.sensors.readings import sensor_readings, stored_readings
 from sonotherm.instruments.sound.cell import acoustic_path, diffraction, timed_records
 from sonotherm.instruments.sound.echoes.delay import time_of_flight
 from sonotherm.instruments.sound.echoes.quality import Quality
@@ -71,7 +71,8 @@ def broadband_points(campaign: Campaign, earlier: Mapping[str, xr.Dataset]) -> S
         raise campaign.document.fault("absorption.echoes", "no record has two clear echoes", "See their flags")
     of_point, omega = records.isel(record=rows.astype(int)), 2 * np.pi * frequency
     p, t = of_point["pressure"].values, of_point["temperature"].values
-    path, findings = acoustic_path(campaign, earlier, *sensor_readings(campaign, p, t))
+    readings = stored_readings(of_point)
+    path, findings = acoustic_path(campaign, earlier, *sensor_readings(campaign, p, t, readings))
     delay = sources.readings("cell.time_of_flight", of_point["time_of_flight"].values - phase / omega, at=States(p, t))
     spread, lead = (
         diffraction(campaign, path.value, path.value / delay.value / frequency, part) for part in ("real", "imag")
@@ -107,9 +108,8 @@ def broadband_points(campaign: Campaign, earlier: Mapping[str, xr.Dataset]) -> S
     if not campaign.settings.cell.diffraction:
         findings.append(note("The absorption is not corrected for diffraction; see cell.diffraction."))
     quality = (Quality.WEAK * ~has_value).astype(np.int16)
-    return Spectrum(
-        p, t, frequency, absorption.masked(has_value), velocity, quality, left_out + findings, of_point["row"].values
-    )
+    absorption, findings = absorption.masked(has_value), left_out + findings
+    return Spectrum(p, t, frequency, absorption, velocity, quality, findings, readings, of_point["row"].values)
 
 
 def _reflection_in_water(

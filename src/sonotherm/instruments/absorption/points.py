@@ -13,6 +13,7 @@ from sonotherm.formats.netcdf.results import attributes
 from sonotherm.formats.netcdf.uncertain import Entry, uncertain_dataset
 from sonotherm.instruments.absorption.broadband_points import broadband_points
 from sonotherm.instruments.absorption.sweep_points import sweep_points
+from sonotherm.instruments.sensors.readings import as_variables
 from sonotherm.instruments.sound.echoes.quality import Quality
 from sonotherm.uncertainty.coverage import Coverage
 from sonotherm.uncertainty.propagation import propagate
@@ -39,6 +40,7 @@ def measure_absorption(campaign: Campaign, earlier: Mapping[str, xr.Dataset], co
     dataset = uncertain_dataset(entries, ["point"], coverage)
     for quantity in (FREQUENCY, PRESSURE, TEMPERATURE):
         dataset[quantity.name] = "point", getattr(found, quantity.name), attributes(quantity)
+    dataset.update(as_variables(found.readings, "point"))
     dataset["quality"] = (
         "point",
         found.quality,

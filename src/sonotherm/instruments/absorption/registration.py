@@ -1,5 +1,6 @@
 """What a campaign that measures absorption calls for."""
 
+from sonotherm.instruments.sensors.registration import KEYS_OF_THE_STATE
 from sonotherm.instruments.sound.calibration_campaign import calibration_inputs
 from sonotherm.project.registration import Registration, SectionKey
 from sonotherm.project.steps import Plan
@@ -29,7 +30,7 @@ def add_to_plan(plan: Plan) -> None:
         plan.step(
             "absorption",
             outputs=[ABSORPTION],
-            settings=[*settings, "ultrasound.channel", "ultrasound.sample_rate"],
+            settings=[*settings, "ultrasound.channel", "ultrasound.sample_rate", *KEYS_OF_THE_STATE],
             lists=["absorption.records"],
         )
     plan.step(

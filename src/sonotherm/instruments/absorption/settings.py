@@ -16,7 +16,7 @@ class WaterRun(Section):
     file: str
     """A record of water in the same cell."""
     T: Temperature
-    """Its temperature."""
+    """Its temperature. Like `p`, it is taken as corrected already."""
     p: Pressure = Field(default=ATMOSPHERE, json_schema_extra={"default": "101325 Pa"})
     """By default one atmosphere."""
 

@@ -7,6 +7,7 @@ from sonotherm.campaign.exclusions import excluded_ranges
 from sonotherm.campaign.load import Campaign
 from sonotherm.core.arrays import Array
 from sonotherm.core.findings import Finding
+from sonotherm.formats.tables.conditions import Readings
 from sonotherm.uncertainty.core import Uncertain
 
 
@@ -20,6 +21,7 @@ class Spectrum(NamedTuple):
     phase_velocity: Uncertain
     quality: Array
     findings: list[Finding]
+    readings: Readings  # behind the pressures and temperatures
     record: Array | None = None  # the number of each point's record, if one gives several
 
 

@@ -50,12 +50,9 @@ class Sweep(NamedTuple):
 
 def read_sweep(campaign: Campaign) -> Sweep:
     listing = read_record_list(campaign.document.file("absorption.records"))
-    table, conditions, findings = placed_rows(listing)
+    table, conditions, findings = placed_rows(listing, sensors_of=campaign)
     kept, left_out = kept_for_absorption(campaign, *conditions[:2], table.texts(FILE_COLUMN))
-    table, conditions = (
-        replace(table, rows=list(compress(table.rows, kept))),
-        Conditions(*(x[kept] for x in conditions)),
-    )
+    table, conditions = replace(table, rows=list(compress(table.rows, kept))), conditions.select(kept)
     findings += left_out
     frequency, distance = (
         np.array(table.numbers(c)) for c in (Column(("f", "frequency"), "Hz"), Column(("distance", "d"), "m"))
@@ -149,7 +146,9 @@ def sweep_points(campaign: Campaign) -> Spectrum:
     absorption = slopes_by_point(loss, nominal, point, used, "amplitudes")
     # If the number of whole cycles is uncertain, the point gives an absorption but no phase velocity.
     slowness = slopes_by_point(delay, nominal, point, used & (quality[point] == 0), "phases")
-    p, t = (level_means(x, state)[keys[:, 0].astype(int)] for x in sweep.conditions[:2])
+    of_point = keys[:, 0].astype(int)
+    p, t = (level_means(x, state)[of_point] for x in sweep.conditions[:2])
+    readings = {name: (level_means(x, state)[of_point], of) for name, (x, of) in sweep.conditions.readings.items()}
 
     def places(points: Array) -> str:
         names = [f"{keys[n, 1] / 1e6:.4g} MHz" for n in points]
@@ -185,7 +184,7 @@ def sweep_points(campaign: Campaign) -> Spectrum:
     if not (campaign.settings.absorption and campaign.settings.absorption.diffraction):
         findings.append(note("The absorption is not corrected for diffraction; see absorption.diffraction."))
     return Spectrum(
-        p, t, keys[:, 1], absorption, propagate(np.reciprocal, slowness), quality, sweep.findings + findings
+        p, t, keys[:, 1], absorption, propagate(np.reciprocal, slowness), quality, sweep.findings + findings, readings
     )
 
 

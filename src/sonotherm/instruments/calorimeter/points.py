@@ -14,7 +14,8 @@ from sonotherm.core.constants import MEGAPASCAL
 from sonotherm.core.findings import Finding, counted, note, warning
 from sonotherm.core.flags import describe
 from sonotherm.core.levels import isobars
-from sonotherm.core.quantities import state_label
+from sonotherm.core.quantities import PRESSURE, TEMPERATURE, state_label
+from sonotherm.formats.tables.conditions import Readings
 from sonotherm.instruments.calorimeter.heat_capacity import (
     REMEDIES,
     CalorimetryQuality,
@@ -24,7 +25,7 @@ from sonotherm.instruments.calorimeter.heat_capacity import (
 from sonotherm.instruments.calorimeter.reference import ReferenceMaterial, reference_material
 from sonotherm.instruments.calorimeter.response import completed_repeats
 from sonotherm.instruments.points import Points, join
-from sonotherm.instruments.sensors.readings import at_true_state, sensor_readings
+from sonotherm.instruments.sensors.readings import at_true_state, sensor_readings, stored_readings
 from sonotherm.surfaces.storage import surface_or_none
 from sonotherm.surfaces.surface import Surface
 from sonotherm.uncertainty.core import Source, Uncertain
@@ -40,6 +41,7 @@ class Filling(NamedTuple):
     mass: Uncertain | None  # None for a full cell
     pressure: float
     repeats: int
+    readings: Readings  # of the gauge: their means, at each temperature
 
 
 @dataclass
@@ -97,7 +99,11 @@ class _Calorimeter:
         response = propagate(with_relative_error, Uncertain(mean, shared, pointwise), error)
         mass = np.full(len(mean), masses.mean() if (masses > 0).all() else np.nan)
         amount = sources.readings(f"calorimetry.{role}_mass", mass) if weighed else None
-        return Filling(response, amount, pressure, len(values))
+        readings = {
+            name: (np.full(len(mean), x.mean()), meaning)
+            for name, (x, meaning) in stored_readings(runs, PRESSURE).items()
+        }
+        return Filling(response, amount, pressure, len(values), readings)
 
     def of_reference(self, quantity: str, pressure: float, temperature: Uncertain) -> Uncertain:
         function, p = getattr(self.material, quantity), np.full(temperature.shape, pressure)
@@ -185,7 +191,10 @@ def calorimetry_points(campaign: Campaign, earlier: Mapping[str, xr.Dataset]) ->
 def _isobar(meter: _Calorimeter, sample: Filling, ambient: Filling, reference: Filling, empty: Uncertain) -> Points:
     assert meter.campaign.settings.calorimetry is not None
     temperatures = meter.runs["temperature"].values
-    p, t = sensor_readings(meter.campaign, np.full(len(temperatures), sample.pressure), temperatures)
+    readings = sample.readings | stored_readings(meter.runs, TEMPERATURE)
+    p, t = sensor_readings(meter.campaign, np.full(len(temperatures), sample.pressure), temperatures, readings)
+    if not meter.campaign.settings.calorimetry.use_thermometer:
+        t = Uncertain(temperatures)
     reference_cp = meter.of_reference("heat_capacity", reference.pressure, t)
 
     def full_of_sample(filling: Filling) -> Uncertain:
@@ -229,9 +238,9 @@ def _isobar(meter: _Calorimeter, sample: Filling, ambient: Filling, reference: F
     ).astype(np.int16)
     origins = [state_label(sample.pressure, temperature) for temperature in temperatures[reached]]
     p, t, values = (x.subset(reached) for x in (p, t, values.masked(above & np.isfinite(values.value))))
-    return Points(
-        p, t, values, origins, np.zeros(reached.sum(), dtype=bool), quality[reached], flags=CalorimetryQuality
-    )
+    readings = {name: (x[reached], meaning) for name, (x, meaning) in readings.items()}
+    excluded = np.zeros(reached.sum(), dtype=bool)
+    return Points(p, t, values, origins, excluded, quality[reached], flags=CalorimetryQuality, readings=readings)
 
 
 def _flag_findings(points: Points) -> list[Finding]:

@@ -1,9 +1,10 @@
 """What a campaign with a calorimeter calls for."""
 
+from sonotherm.instruments.sensors.registration import KEYS_OF_THE_STATE
 from sonotherm.project.registration import Registration, SectionKey
 from sonotherm.project.steps import Plan
 
-RESPONSES = "points/calorimetry.nc"
+RESPONSES, RUNS = ".state/responses.nc", "points/calorimetry.nc"
 # Without the reference and the uncertainties, so that changing them reads no thermogram again.
 KEYS_OF_THE_RUNS = ("method", "runs", "temperatures", "evaluation", "empty_subtracted")
 
@@ -12,17 +13,20 @@ def add_to_plan(plan: Plan) -> None:
     if not plan.given("calorimetry"):
         return
     plan.check(".checks:check_thermograms")
+    settings = [f"calorimetry.{key}" for key in KEYS_OF_THE_RUNS]
+    plan.step("thermograms", outputs=[RESPONSES], settings=settings, lists=["calorimetry.runs"])
     plan.step(
-        "thermograms",
-        outputs=[RESPONSES],
-        settings=[f"calorimetry.{key}" for key in KEYS_OF_THE_RUNS],
-        lists=["calorimetry.runs"],
+        "calorimeter_runs",
+        outputs=[RUNS],
+        inputs=[RESPONSES],
+        settings=[*settings, "calorimetry.use_thermometer", *KEYS_OF_THE_STATE],
+        files=["calorimetry.runs"],
     )
     plan.points(
         "heat_capacity",
         "calorimetry",
         ".points:calorimetry_points",
-        inputs=[RESPONSES, "fits/density.nc"],
+        inputs=[RUNS, "fits/density.nc"],
         settings=["calorimetry", "sensors"],
         files=["calorimetry.reference.file"],
     )

@@ -6,18 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from sonotherm.campaign.load import Campaign
-from sonotherm.core.constants import ATMOSPHERE
 from sonotherm.core.errors import InputError, suggest
 from sonotherm.core.findings import Finding, warning
 from sonotherm.formats.tables.conditions import optional_numbers, read_exclusions, require_all
 from sonotherm.formats.tables.records import FILE_COLUMN, read_record_list, record_files
-from sonotherm.formats.tables.table import PRESSURE_COLUMN, Column
+from sonotherm.formats.tables.table import Column, Table
 from sonotherm.formats.thermogram import DelayTable, read_dsc, read_thermogram
 from sonotherm.instruments.calorimeter import response
 from sonotherm.instruments.calorimeter.program import NoHeating, heating_ramps
 from sonotherm.instruments.calorimeter.response import Integral, Step
 from sonotherm.instruments.calorimeter.settings import Calorimetry
-from sonotherm.instruments.lists import unread_columns
 
 ROLES = ("empty", "reference", "sample")
 _OTHER_NAMES = {
@@ -34,7 +32,6 @@ class Run(NamedTuple):
     name: str
     path: Path
     role: str
-    pressure: float
     mass: float  # NaN if not given
     rate: float
     excluded: bool
@@ -49,34 +46,23 @@ class Reduced(NamedTuple):
     findings: tuple[Finding, ...] = ()
 
 
-def read_runs(campaign: Campaign) -> tuple[list[Run], list[Finding]]:
+def read_runs(campaign: Campaign) -> tuple[list[Run], Table]:
+    """Without their pressures, which depend on the sensors."""
     table = read_record_list(campaign.document.file("calorimetry.runs"))
 
     roles = [_OTHER_NAMES.get(role.lower(), role.lower()) for role in table.texts(Column(("role",)))]
     for row, role in zip(table.rows, roles, strict=True):
         if role not in ROLES:
             raise table.fault(row, f"'{role}' is not a role", suggest(role, ROLES))
-    optional = PRESSURE_COLUMN, Column(("mass", "m"), "kg"), Column(("rate", "heating rate"), "K/s")
-    pressure, mass, rate = (optional_numbers(table, column) for column in optional)
+    optional = Column(("mass", "m"), "kg"), Column(("rate", "heating rate"), "K/s")
+    mass, rate = (optional_numbers(table, column) for column in optional)
     excluded = read_exclusions(table)
-    may_be_blank = excluded | (np.array(roles) == "empty") | np.isnan(pressure).all()
-    require_all(
-        table, (pressure > 0) | may_be_blank, "the pressure is blank or not positive", "Give the absolute pressure"
-    )
     require_all(table, ~(mass < 0), "the mass is negative", "Correct it")
     paths = [path if not out else None for path, out in zip(record_files(table), excluded, strict=True)]
     is_new = np.array([path is None or path not in paths[:row] for row, path in enumerate(paths)])
     require_all(table, is_new, "the file is listed already", "Give each run its own file")
-    columns = (
-        table.texts(FILE_COLUMN),
-        record_files(table),
-        roles,
-        np.nan_to_num(pressure, nan=ATMOSPHERE),
-        mass,
-        rate,
-        excluded.tolist(),
-    )
-    return [Run(*row) for row in zip(*columns, strict=True)], unread_columns(table)
+    columns = table.texts(FILE_COLUMN), record_files(table), roles, mass, rate, excluded.tolist()
+    return [Run(*row) for row in zip(*columns, strict=True)], table
 
 
 def reduce_run(run: Run, settings: Calorimetry) -> Reduced:

@@ -59,11 +59,14 @@ class Calorimetry(Section):
     reference: Reference
     """What the reference runs hold."""
     temperatures: Temperatures = Temperatures()
-    """Where ramps are evaluated."""
+    """Where ramps are evaluated, on the thermograms' own scale."""
     evaluation: Literal["ramps", "steps"] | None = None
     """For a DSC. By default steps, if the runs have several between holds."""
     empty_subtracted: bool = False
     """The instrument has subtracted the empty run already."""
+    use_thermometer: bool = True
+    """Whether `sensors.temperature` and its correction apply to the thermograms. Turn it off if the calorimeter has a
+    thermometer of its own."""
     empty_run: RelativeUncertainty = RelativeUncertainty()
     """Of the empty run's response, in %, beyond what repeats show."""
     reference_run: RelativeUncertainty = RelativeUncertainty()

@@ -11,7 +11,7 @@ from sonotherm.core.constants import ZERO_CELSIUS
 from sonotherm.core.errors import InputError
 from sonotherm.core.findings import Finding, dump_findings, first_few, note, warning
 from sonotherm.core.progress import tracked
-from sonotherm.core.quantities import PRESSURE, TEMPERATURE
+from sonotherm.core.quantities import TEMPERATURE
 from sonotherm.formats.netcdf.results import attributes, units
 from sonotherm.formats.thermogram import DelayTable
 from sonotherm.instruments.calorimeter.example_runs import example_runs
@@ -38,7 +38,7 @@ LARGEST_STEP_MISMATCH = 0.25  # of its width: a run's heating step that is centr
 
 
 def measure_responses(campaign: Campaign, coverage: Coverage) -> xr.Dataset:
-    settings, (runs, findings) = campaign.settings.calorimetry, read_runs(campaign)
+    settings, runs, findings = campaign.settings.calorimetry, read_runs(campaign)[0], list[Finding]()
     assert settings is not None
     reduced, problems = {}, ["excluded" if run.excluded else "" for run in runs]
     for number, run in enumerate(tracked(runs, "runs read")):
@@ -95,7 +95,6 @@ def measure_responses(campaign: Campaign, coverage: Coverage) -> xr.Dataset:
             widths[reached],
             {"long_name": "range of temperature behind a response", **units("K", difference=True)},
         ),
-        "pressure": ("run", [run.pressure for run in runs], attributes(PRESSURE)),
         "mass": (
             "run",
             [reduced[n].mass if n in reduced else run.mass for n, run in enumerate(runs)],
@@ -111,7 +110,7 @@ def measure_responses(campaign: Campaign, coverage: Coverage) -> xr.Dataset:
     attrs = {
         "title": "calorimeter runs",
         "evaluation": "steps" if is_stepped else "ramps",
-        "findings": dump_findings(findings),
+        "run_findings": dump_findings(findings),  # the next step reports them
     }
     return xr.Dataset(variables, attrs=attrs)
 

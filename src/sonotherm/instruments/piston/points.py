@@ -38,8 +38,8 @@ def piston_points(campaign: Campaign) -> Points:
     assert piston is not None
     path = campaign.document.file("piston.readings")
     table = read_table(path, [PRESSURE_COLUMN, TEMPERATURE_COLUMN, TRAVEL_COLUMN])
-    table, conditions, findings = placed_rows(table)
-    pressure, temperature = sensor_readings(campaign, conditions.pressure, conditions.temperature)
+    table, conditions, findings = placed_rows(table, sensors_of=campaign)
+    pressure, temperature = sensor_readings(campaign, conditions.pressure, conditions.temperature, conditions.readings)
     at = listed_states(conditions)
     travel = sources.readings("piston.travel", table.numbers(TRAVEL_COLUMN, may_be_blank=True), at=at)
     shape = travel.shape
@@ -95,6 +95,7 @@ def piston_points(campaign: Campaign) -> Points:
         quality,
         findings,
         "Piston displacement",
+        readings=conditions.readings,
     )
 
 

@@ -17,6 +17,8 @@ from sonotherm.core.levels import independent_levels
 from sonotherm.core.quantities import PRESSURE, TEMPERATURE
 from sonotherm.formats.netcdf.results import attributes, flag, units
 from sonotherm.formats.netcdf.uncertain import Entry, uncertain_dataset
+from sonotherm.instruments.sensors.curves import is_certificate
+from sonotherm.instruments.sensors.readings import as_variables, stored_readings
 from sonotherm.instruments.sound.cell import PATH_KEYS, Timed, plane_wave_delay, timed_records
 from sonotherm.instruments.sound.physics import REFERENCE_TEMPERATURE
 from sonotherm.uncertainty.core import Uncertain, covariance
@@ -74,6 +76,7 @@ def calibrate(campaign: Campaign, delays: xr.Dataset, coverage: Coverage) -> xr.
         path=("point", paths.value, {"long_name": "path from each record", "units": "m"}),
         residual=("point", fit.residuals, {"long_name": "path minus the calibrated one", "units": "m"}),
         used=flag("point", used, "taken into the fit", "left_out", "used"),
+        **as_variables(stored_readings(timed.records), "point"),
     )
     return dataset.assign_attrs(
         title="calibration of the cell",
@@ -170,9 +173,13 @@ def _off_nominal(campaign: Campaign, fit: _PathFit, cycle: float) -> list[Findin
 
 
 def _constants_dataset(constants: Mapping[str, Uncertain], coverage: Coverage) -> xr.Dataset:
-    # Named anew, since the campaign that uses them has a thermometer and a clock of its own.
+    # Named anew, since the campaign that uses them has a thermometer and a clock of its own. A certificate
+    # that both use stays one source.
     renamed = {
-        key: Uncertain(x.value, {replace(s, name=f"calibration: {s.name}"): c for s, c in x.shared.items()})
+        key: Uncertain(
+            x.value,
+            {s if is_certificate(s) else replace(s, name=f"calibration: {s.name}"): c for s, c in x.shared.items()},
+        )
         for key, x in constants.items()
     }
     entries = {

@@ -15,7 +15,7 @@ from sonotherm.formats.netcdf.results import findings_of
 from sonotherm.formats.netcdf.uncertain import read_uncertain
 from sonotherm.instruments.lists import unplaced
 from sonotherm.instruments.points import WAVEFORM_NOISE
-from sonotherm.instruments.sensors.readings import sensor_readings
+from sonotherm.instruments.sensors.readings import sensor_readings, stored_readings
 from sonotherm.instruments.sound.diffraction import diffraction_between, diffraction_correction
 from sonotherm.instruments.sound.physics import path_length
 from sonotherm.uncertainty.core import Uncertain
@@ -41,7 +41,7 @@ def timed_records(campaign: Campaign, delays: xr.Dataset) -> Timed:
     at = States(delays["pressure"].values, delays["temperature"].values)
     timed = campaign.sources.readings("cell.time_of_flight", delays["time_of_flight"].values, at=at)
     delay = Uncertain(timed.value, timed.shared, {**timed.pointwise, WAVEFORM_NOISE: delays["u_time_of_flight"].values})
-    state = sensor_readings(campaign, delays["pressure"].values, delays["temperature"].values)
+    state = sensor_readings(campaign, delays["pressure"].values, delays["temperature"].values, stored_readings(delays))
     return Timed(delays, *state, delay, findings + campaign.sources.unstated("cell.time_of_flight"))
 
 

@@ -11,6 +11,7 @@ from sonotherm.core.findings import Finding, counted, dump_findings, first_few, 
 from sonotherm.core.flags import describe
 from sonotherm.core.quantities import PRESSURE, TEMPERATURE
 from sonotherm.formats.netcdf.results import attributes, flag
+from sonotherm.instruments.sensors.readings import as_variables
 from sonotherm.instruments.sound.continuity import continuous_delays
 from sonotherm.instruments.sound.echoes.quality import REMEDIES, Quality, Repair
 from sonotherm.instruments.sound.record_files import reading_warnings
@@ -39,6 +40,7 @@ def gather_delays(
     result["expanded_u_time_of_flight"] = "record", coverage.expand(noise), meaning | coverage.attributes
     result["pressure"] = "record", records.conditions.pressure, attributes(PRESSURE)
     result["temperature"] = "record", records.conditions.temperature, attributes(TEMPERATURE)
+    result.update(as_variables(records.conditions.readings, "record"))
     result["excluded"] = flag("record", records.conditions.excluded, "excluded by the user", "kept", "excluded")
     for name, texts, label in (
         ("file", records.listing.names, "waveform file"),

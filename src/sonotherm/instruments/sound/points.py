@@ -6,6 +6,7 @@ import xarray as xr
 
 from sonotherm.campaign.load import Campaign
 from sonotherm.instruments.points import Points
+from sonotherm.instruments.sensors.readings import stored_readings
 from sonotherm.instruments.sound.cell import acoustic_path, plane_wave_delay, timed_records
 from sonotherm.instruments.sound.echoes.quality import Quality
 from sonotherm.instruments.sound.physics import speed_of_sound
@@ -25,4 +26,5 @@ def sound_points(campaign: Campaign, earlier: Mapping[str, xr.Dataset]) -> Point
         findings=timed.findings + findings,
         method="Ultrasonic time of flight",
         flags=Quality,
+        readings=stored_readings(timed.records),
     )

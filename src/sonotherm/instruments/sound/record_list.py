@@ -9,10 +9,11 @@ import numpy as np
 from sonotherm.campaign.load import Campaign
 from sonotherm.core.arrays import Array
 from sonotherm.core.findings import Finding, first_few, warning
-from sonotherm.formats.tables.conditions import Conditions, optional_numbers, read_conditions, require_all
+from sonotherm.formats.tables.conditions import Conditions, optional_numbers, require_all
 from sonotherm.formats.tables.records import FILE_COLUMN, GATE_COLUMNS, NEAR_COLUMN, read_record_list
 from sonotherm.formats.tables.table import Table
 from sonotherm.instruments.lists import unread_columns
+from sonotherm.instruments.sensors.conditions import sensor_conditions
 from sonotherm.instruments.sound.record_files import RecordFile, listed_records, unmatched_files
 
 
@@ -37,7 +38,7 @@ class Records(NamedTuple):
 
 def read_records(campaign: Campaign) -> Records:
     table = read_record_list(campaign.document.file("ultrasound.records"))
-    listing, conditions = _listing(campaign, table, slice(None)), read_conditions(table)
+    listing, conditions = _listing(campaign, table, slice(None)), sensor_conditions(campaign, table)
     findings = unread_columns(table) + unmatched_files(table)
     counts = Counter(compress(zip(listing.names, listing.files, strict=True), ~conditions.excluded))
     if repeated := [name for (name, _), count in counts.items() if count > 1]:

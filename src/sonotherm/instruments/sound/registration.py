@@ -4,6 +4,7 @@ from contextlib import suppress
 
 from sonotherm.core.errors import InputError
 from sonotherm.formats.tables.records import read_record_list, record_paths, timing_cells
+from sonotherm.instruments.sensors.registration import KEYS_OF_THE_STATE
 from sonotherm.instruments.sound.calibration_campaign import calibration_campaign, calibration_inputs, lacks_calibration
 from sonotherm.project.registration import Registration, SectionKey
 from sonotherm.project.steps import Plan, Step, files_on_disk, misnamed_files
@@ -63,7 +64,7 @@ def _plan_timing(plan: Plan) -> None:
         "time_of_flight",
         outputs=[DELAYS, ECHOES],
         inputs=chunks,
-        settings=["ultrasound"],
+        settings=["ultrasound", *KEYS_OF_THE_STATE],
         files=[RECORDS],
         in_check=True,
     )

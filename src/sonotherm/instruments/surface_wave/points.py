@@ -42,7 +42,8 @@ REMEDIES = {
 
 def read_losses(campaign: Campaign) -> tuple[Table, Conditions, Array, list[Finding]]:
     path = campaign.document.file("surface_wave.readings")
-    table, conditions, findings = placed_rows(read_table(path, [PRESSURE_COLUMN, TEMPERATURE_COLUMN, LOSS_COLUMN]))
+    table = read_table(path, [PRESSURE_COLUMN, TEMPERATURE_COLUMN, LOSS_COLUMN])
+    table, conditions, findings = placed_rows(table, sensors_of=campaign)
     losses = np.array(table.numbers(LOSS_COLUMN, may_be_blank=True))
     return table, conditions, losses, findings + unread_columns(table)
 
@@ -54,7 +55,7 @@ def surface_wave_points(campaign: Campaign, earlier: Mapping[str, xr.Dataset]) -
     if surface is None:
         remedy = "Add tables.density or piston, with enough points for a surface"
         raise campaign.document.fault("surface_wave", "the viscometer needs the sample's density", remedy)
-    pressure, temperature = sensor_readings(campaign, conditions.pressure, conditions.temperature)
+    pressure, temperature = sensor_readings(campaign, conditions.pressure, conditions.temperature, conditions.readings)
     density = at_true_state(surface, pressure, temperature)
 
     empty, reference_loss, *reference = (campaign.sources.constant(f"surface_wave.{key}") for key in STATED[1:])
@@ -74,7 +75,10 @@ def surface_wave_points(campaign: Campaign, earlier: Mapping[str, xr.Dataset]) -
         quality,
         method="Surface acoustic wave",
         flags=SurfaceWaveQuality,
-        readings={"added_loss": (added.value, {"long_name": "loss that the sample adds, in decibels", "units": "1"})},
+        readings={
+            "added_loss": (added.value, {"long_name": "loss that the sample adds, in decibels", "units": "1"}),
+            **conditions.readings,
+        },
     )
     findings += _flag_findings(points) + _relaxation_findings(settings, points)
     return replace(points, findings=findings + campaign.sources.unstated(*(f"surface_wave.{key}" for key in STATED)))

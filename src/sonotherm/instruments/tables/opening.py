@@ -19,6 +19,7 @@ from sonotherm.formats.tables.headings import plain
 from sonotherm.formats.tables.isotherms import read_isotherms
 from sonotherm.formats.tables.layout import parse_table, table_lines
 from sonotherm.formats.tables.table import PRESSURE_COLUMN, TEMPERATURE_COLUMN, Column, Table
+from sonotherm.formats.tables.times import has_times
 from sonotherm.formats.thermoml.document import is_thermoml, read_thermoml
 from sonotherm.formats.thermoml.table import (
     Choice,
@@ -79,7 +80,8 @@ def _read(path: Path, settings: TableFile, quantity: str | None) -> Table:
         raise InputError(path, None, "no line has temperatures as headings", remedy)
     try:
         table = parse_table(path, lines, expected)
-        table.require(TEMPERATURE_COLUMN)
+        if table.find(TEMPERATURE_COLUMN) or not has_times(table):  # with times, a log may give the temperatures
+            table.require(TEMPERATURE_COLUMN)
     except InputError:
         if quantity and (wide := read_isotherms(path, lines, expected[-1], None, None)):
             return wide

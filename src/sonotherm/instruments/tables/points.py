@@ -14,6 +14,7 @@ from sonotherm.formats.tables.headings import split_heading
 from sonotherm.formats.tables.table import PRESSURE_COLUMN, Column, Table
 from sonotherm.instruments.lists import listed_states, placed_rows, table_origins, unread_columns
 from sonotherm.instruments.points import Points
+from sonotherm.instruments.sensors.conditions import may_be_logged
 from sonotherm.instruments.sensors.readings import sensor_readings
 from sonotherm.instruments.tables.mistaken_units import mistaken_unit
 from sonotherm.instruments.tables.opening import MOLAR_UNIT, open_tables, read_values
@@ -25,9 +26,10 @@ from sonotherm.uncertainty.propagation import propagate
 def table_points(campaign: Campaign, quantity: str) -> Points:
     key, settings = f"tables.{quantity}", getattr(campaign.settings.tables, quantity)
     (opened,) = open_tables(campaign, ("tables", quantity), settings, quantity)
-    if opened.isobar is None:
+    is_ours = settings.use_sensors and not settings.assumed
+    if opened.isobar is None and not (is_ours and may_be_logged(campaign, opened.table)):
         opened.table.require(PRESSURE_COLUMN, f"Add it, or for one isobar set {key}.pressure: 1 atm")
-    table, conditions, findings = placed_rows(opened.table, opened.isobar)
+    table, conditions, findings = placed_rows(opened.table, opened.isobar, sensors_of=campaign if is_ours else None)
     if settings.assumed:
         findings.append(
             note(f"The {MEASURANDS[quantity].label} is assumed, not measured: {settings.assumed.rstrip('.')}.")
@@ -57,17 +59,15 @@ def table_points(campaign: Campaign, quantity: str) -> Points:
         values = propagate(lambda specific, mass: specific * molar_mass / mass, values, stated)
     if not in_columns:
         findings += campaign.sources.unstated(key)
-    is_ours = settings.use_sensors and not settings.assumed
     if is_ours:
-        state = sensor_readings(campaign, conditions.pressure, conditions.temperature)
+        state = sensor_readings(campaign, conditions.pressure, conditions.temperature, conditions.readings)
     else:
         state = Uncertain(conditions.pressure), Uncertain(conditions.temperature)
     quality = np.zeros(len(numbers), dtype=np.int16)
     findings += unread_columns(table)
     method = "" if settings.assumed else "Taken from a table of values"
-    return Points(
-        *state, values, table_origins(table), conditions.excluded, quality, findings, method, is_of_sample=is_ours
-    )
+    points = Points(*state, values, table_origins(table), conditions.excluded, quality, findings, method)
+    return replace(points, is_of_sample=is_ours, readings=conditions.readings)
 
 
 def _of_unknown_shape(values: Uncertain, conditions: Conditions) -> Uncertain:

@@ -55,7 +55,7 @@ class ValueTable(Uncertainty, TableFile):
     """If the values are not measured, where they come from. The report says so, and `u` then also allows for
     errors of slope and curvature."""
     use_sensors: bool = True
-    """Whether `sensors` applies. Turn it off for another laboratory's values."""
+    """Whether `sensors` applies, with its corrections and log. Turn it off for another laboratory's values."""
 
 
 class SpeedTable(ValueTable):

@@ -14,6 +14,8 @@ KEYS = (
     ("origin",),
 )
 NEAR: dict[Hashable, float] = {"pressure": 1e-2, "temperature": 3e-3}  # relative
+# Of the highest node. A correction may move the nodes this far, if it moves most of them.
+RECALIBRATED: dict[Hashable, float] = {"pressure": 5e-2, "temperature": 1e-2}
 
 
 def paired_rows(old: xr.Dataset, new: xr.Dataset, dimension: Hashable) -> tuple[list[int], list[int]]:
@@ -41,7 +43,10 @@ def axis_shift(old: xr.Dataset, new: xr.Dataset, dimension: Hashable) -> float:
         return 0.0
     before, after = old[dimension].values, new[dimension].values
     has_moved = np.allclose(before, after, rtol=NEAR[dimension]) and not np.allclose(before, after, rtol=1e-9)
-    return float(np.abs(after - before).max()) if has_moved else 0.0
+    shift = float(np.abs(after - before).max(initial=0.0))
+    if np.isclose(before[:, None], after, rtol=1e-9).any(axis=1).sum() < len(before) / 2:
+        has_moved |= bool(shift <= RECALIBRATED[dimension] * np.abs(before).max())
+    return shift if has_moved else 0.0
 
 
 def _labels(variable: xr.DataArray) -> list[str]:

@@ -99,13 +99,16 @@ def _compare_campaign(found: Differences, campaign: str, old: Mapping[str, Path]
     found.inputs += [Remark(campaign, remark) for remark in _changed_inputs(*inputs)]
 
 
-def _compared_variables(dataset: xr.Dataset) -> list[str]:
+def _compared_variables(file: str, dataset: xr.Dataset) -> list[str]:
+    without_u = (*FLAGS, *STATE) if file.startswith("points/") else FLAGS  # a sensor's correction moves the states
     # Coefficients of the scaled variables change with the range of the data alone.
-    return [str(n) for n in dataset.data_vars if (f"expanded_u_{n}" in dataset and n != "coefficient") or n in FLAGS]
+    return [
+        str(n) for n in dataset.data_vars if (f"expanded_u_{n}" in dataset and n != "coefficient") or n in without_u
+    ]
 
 
 def _unpaired_variables(campaign: str, file: str, old: xr.Dataset, new: xr.Dataset) -> list[Remark]:
-    mine, theirs = set(_compared_variables(old)), set(_compared_variables(new))
+    mine, theirs = set(_compared_variables(file, old)), set(_compared_variables(file, new))
     return [
         Remark(campaign, f"{file}: only the {side} one has {first_few(sorted(names), 8)}", is_addition=side == "new")
         for side, names in (("old", mine - theirs), ("new", theirs - mine))
@@ -114,8 +117,8 @@ def _unpaired_variables(campaign: str, file: str, old: xr.Dataset, new: xr.Datas
 
 
 def _compare_file(found: Differences, campaign: str, file: str, old: xr.Dataset, new: xr.Dataset) -> Iterator[str]:
-    theirs = _compared_variables(new)
-    shared = [name for name in _compared_variables(old) if name in theirs and old[name].dims == new[name].dims]
+    theirs = _compared_variables(file, new)
+    shared = [name for name in _compared_variables(file, old) if name in theirs and old[name].dims == new[name].dims]
     if old.attrs.get("description") != new.attrs.get("description"):
         yield f"the surface was a {old.attrs.get('description')}, and is a {new.attrs.get('description')}"
         shared = [name for name in shared if "term" not in old[name].dims]
@@ -137,7 +140,7 @@ def _compare_file(found: Differences, campaign: str, file: str, old: xr.Dataset,
             yield f"{name} lost {counted(gone, 'value')}"
         if come := int((np.isnan(a) & ~np.isnan(b)).sum()):
             yield f"{name} gained {counted(come, 'value')}"
-        u_old, u_new = (dataset[f"expanded_u_{name}"].values for dataset in (old, new))
+        u_old, u_new = (np.asarray(dataset.get(f"expanded_u_{name}", np.zeros(a.shape))) for dataset in (old, new))
         percent, in_u, u_percent = 100 * _ratio(b, a, a), _ratio(b, a, u_old), 100 * _ratio(u_new, u_old, u_old)
         if percent.any() or u_percent.any():
             ranked = next(x for x in (np.where(np.isfinite(in_u), in_u, 0), percent, u_percent) if x.any())

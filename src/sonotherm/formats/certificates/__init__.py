@@ -1,0 +1,1 @@
+"""Calibration certificates of sensors."""
