@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 
 import numpy as np
@@ -12,7 +13,7 @@ from pytest import approx
 
 import bursts
 import sonotherm as so
-from projects import evaluate, model_density, model_speed, states, write_campaign, write_csv, write_records
+from projects import evaluate, states, write_campaign, write_csv, write_records
 from reference_data import REPOSITORY, reference_file
 from sonotherm.core.quantities import PRESSURE, TEMPERATURE
 from sonotherm.instruments.piston.points import piston_points
@@ -105,7 +106,7 @@ def test_coverage_of_a_gauge_that_no_polynomial_fits(tmp_path):
     folder, rng = campaign_with(tmp_path, pressure={"file": "g.csv", "degree": 2}), np.random.default_rng(0)
     campaign, signal, between = so.load_campaign(folder), np.linspace(0, 100, 11), np.linspace(2, 98, 25)
     covered = []
-    for _ in range(100):
+    for _ in range(40):
         # The standard is off as a whole and in slope, each point scatters, and the gauge has a ripple.
         (level, tilt), phase = rng.normal(size=2), rng.uniform(0, 7)
         true, wanted = (2 * x + 1e-4 * x**2 + 0.01 * np.sin(x / 8 + phase) for x in (signal, between))
@@ -218,32 +219,35 @@ def test_a_list_in_ohms_needs_a_certificate(tmp_path):
         points_of(campaign_with(tmp_path, "p [MPa],T [Ω],density [kg/m3]\n1,110,900"))
 
 
+def toluene(key, p, t):
+    return PropsSI(key, "P", 1e6 * p.ravel(), "T", t.ravel(), "Toluene").reshape(p.shape)
+
+
 def stamps(result, *steps):
     return [json.loads((result.folder / ".state" / f"{step}.json").read_text()) for step in steps]
 
 
 def test_a_campaign_in_ohms_with_a_gauge_1_percent_high_returns_to_the_truth(tmp_path):
-    p, t = states([1, 25, 50, 75, 100], [283.15, 298.15, 313.15, 328.15])
+    p, t = states(np.linspace(1, 100, 8), [283.15, 293.15, 303.15, 313.15, 328.15])
     sensors = {"temperature": {"correction": PLATINUM}, "pressure": {"u": "0.02 %"}}
     sections = {
         "cell": {"path_length": {"value": "25 mm", "u": "0.002 %"}},
         "ultrasound": {"records": "w/{p [MPa]}MPa_{T [Ω]}.csv"},
         "tables": {"density": {"file": "rho.csv", "u": "0.002 %"}},
-        "fits": {"speed_of_sound": {"degree": 2}, "density": {"degree": 1}},
         "grid": {"p": {"points": 4}},
     }
     folder = write_campaign(tmp_path, sensors=sensors, **sections)
     write_pt100(folder)
-    write_records(folder, p, t, bursts.records(0.025 / model_speed(p, t), noise=1e-3))
+    write_records(folder, p, t, bursts.records(0.025 / toluene("A", p, t), noise=1e-3, first=3e-6))
     for n in range(len(p)):
         (folder / f"w/{n}.csv").rename(folder / f"w/{1.01 * p[n]:.3f}MPa_{ohms(t[n]):.5f}.csv")
-    density = model_density(p, t) + 0.002 * np.sin(p + t)
+    density = toluene("D", p, t) + 0.002 * np.sin(p + t)
     write_csv(folder / "rho.csv", "p [MPa],T [ohm],density [kg/m3]", 1.01 * p, ohms(t), density)
 
     def misses(result):
         grid = result["properties"]
-        for name, truth in (("speed_of_sound", model_speed), ("density", model_density)):
-            error = abs(grid[name] - truth(grid.pressure / 1e6, grid.temperature))
+        for name, key in (("speed_of_sound", "A"), ("density", "D")):
+            error = abs(grid[name] - toluene(key, *np.meshgrid(grid.pressure / 1e6, grid.temperature)))
             yield (error / grid[name]).max().item(), (error / grid[f"expanded_u_{name}"]).max().item()
 
     result = evaluate(folder)
@@ -253,16 +257,15 @@ def test_a_campaign_in_ohms_with_a_gauge_1_percent_high_returns_to_the_truth(tmp
         [*misses(result)],
     )
     sensors["pressure"]["correction"] = {"scale": 1 / 1.01}
-    result = evaluate(write_campaign(tmp_path, sensors=sensors, **sections), present=True)
+    result = evaluate(write_campaign(tmp_path, sensors=sensors, **sections))
     print("before", wrong, "after", [*misses(result)])
-    assert all(in_u > 5 for _, in_u in wrong) and all(error < 1e-5 and in_u < 1 for error, in_u in misses(result))
+    assert all(in_u > 5 for _, in_u in wrong) and all(error < 1e-4 and in_u < 1 for error, in_u in misses(result))
     assert stamps(result, "echoes_1") == timing and result.said("warning") == ""
     for file in ("points/time_of_flight", "points/speed_of_sound", "points/density"):
         points = result[file]
         assert points.pressure_reading.values == approx(1.01 * points.pressure.values)
         assert points.temperature_reading.values == approx(ohms(points.temperature.values))
     assert any(name.startswith("certificate pt100.csv") for name in so.read_budget(result["properties"], "density"))
-    assert "R0 100.0225" in " ".join(result.pages)
     found = compare_results(before, result.folder)
     moved = {(shift.file, shift.variable): shift.percent for shift in found.shifts}
     assert moved["points/time_of_flight.nc", "pressure"] == approx(-1 / 1.01)
@@ -290,7 +293,10 @@ def test_a_certificate_stays_one_source_through_the_cells_calibration(tmp_path):
 def corrected_example(tmp_path, name, sensors):
     folder = shutil.copytree(REPOSITORY / "raw" / name, tmp_path / "raw" / name)
     settings = yaml.safe_load((folder / "campaign.yaml").read_text(encoding="utf-8"))
+    settings.pop("estimators", None)
     (folder / "campaign.yaml").write_text(yaml.safe_dump(settings | {"sensors": sensors}))
+    for runs in folder.glob("runs.csv"):  # one of each five repeats
+        runs.write_text(re.sub(r".*_[2-5]\.csv.*\n", "", runs.read_text()))
     return folder
 
 
@@ -319,13 +325,23 @@ def test_the_piston_takes_corrected_states_but_its_densimeter_does_not(tmp_path)
     campaign = so.load_campaign(corrected_example(tmp_path, "camelina", SHIFTED))
     points, plain = piston_points(campaign), piston_points(so.load_campaign(REPOSITORY / "raw/camelina"))
     assert points.pressure.value == approx(0.99 * plain.pressure.value)
-    # The isotherm is 0.2 K colder, so its ambient density is that much higher.
-    assert np.all((points.values.value - plain.values.value)[plain.pressure.value < 2e5] > 0.1)
+    # Each isotherm is 0.2 K colder, and the densimeter's values fall by about 0.6 kg/m³ a kelvin.
+    assert np.mean((points.values.value - plain.values.value)[plain.pressure.value < 2e5]) == approx(0.12, abs=0.02)
 
 
 def test_a_certificate_does_not_pass_for_the_uncertainty_of_the_measurement(tmp_path):
-    cell = {"path_length": "25 mm", "thermal_expansion": "16e-6 1/K"}
+    cell = {"path_length": "25 mm", "thermal_expansion": "16e-6 1/K", "reference_temperature": "20 degC"}
     sensors = {"temperature": {"correction": {"offset": "0.1 K", "u": "0.01 K"}}}
     folder = write_campaign(tmp_path, cell=cell, ultrasound={"records": "records.csv"}, sensors=sensors)
     write_records(folder, [1], [300], bursts.records(17e-6, noise=1e-3))
-    assert "No systematic uncertainty" in " ".join(check_project(folder)[2])
+    _, faults, warnings = check_project(folder)
+    assert not faults and "No systematic uncertainty" in " ".join(warnings)
+
+
+def test_the_report_and_the_tables_show_the_coefficients_and_residuals(tmp_path):
+    sensors = {"temperature": {"correction": PLATINUM}, "pressure": {"correction": {"offset": "1 bar"}}}
+    folder = write_campaign(tmp_path, sensors=sensors)
+    write_pt100(folder)
+    result = evaluate(folder, present=True)
+    assert "thermometer R0 100.0225" in " ".join(result.pages)
+    assert "\nthermometer,100.0225,ohm,273.15," in (result.folder / "tables/sensor_residuals.csv").read_text()

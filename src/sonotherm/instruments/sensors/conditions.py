@@ -122,7 +122,7 @@ class SensedList:
         is_timed = np.isfinite(self._times.seconds)
         require_all(table, is_timed | ~self.needed, "the time is blank", "Fill it in, or exclude the row")
         middles, log_time = on_one_clock(table, self._times, log, logged, settings)
-        durations = np.nan_to_num(optional_numbers(table, DURATION_COLUMN), nan=settings.duration)
+        durations = np.nan_to_num(optional_numbers(table, DURATION_COLUMN), nan=settings.duration or 0.0)
         require_all(table, durations >= 0, "the duration is negative", "Correct it")
         channel = _indicated(log, quantity, correction)
         trace = Trace.of(log_time, channel.reading, settings.longest_gap)

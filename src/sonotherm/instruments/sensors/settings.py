@@ -142,8 +142,8 @@ class Log(Section):
 
     file: str
     """A [logger's table](table-files.md#times) of `time` and `p`, `T` or both."""
-    duration: Annotated[Time, Field(ge=0)] = Field(default=0.0, json_schema_extra={"default": "0 s"})
-    """Of a record, whose `time` is its middle. A list's column `duration` overrides it."""
+    duration: Annotated[Time, Field(ge=0)] | None = None
+    """Of a record, whose `time` is its middle. A list's column `duration` overrides it. By default an instant."""
     longest_gap: Annotated[Time, Field(gt=0)] | None = None
     """Rows that lie farther apart are not interpolated. By default three times the log's usual interval."""
     time_zone: str | None = None
