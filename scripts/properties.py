@@ -5,8 +5,7 @@ from sonotherm.thermodynamics.grid import evaluate_grid
 
 
 def main(job: Job) -> None:
-    fits = {name.removeprefix("fits/"): fit for name, fit in job.results.items()}
-    job.write(evaluate_grid(job.campaign, fits, job.coverage))
+    job.write(evaluate_grid(job.campaign, job.results, job.coverage))
 
 
 if __name__ == "__main__":

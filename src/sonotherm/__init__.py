@@ -42,6 +42,7 @@ _EXPORTS = {
     "monte_carlo": "uncertainty.monte_carlo",
     "acoustic_method": "thermodynamics.library",
     "fluid_properties": "thermodynamics.library",
+    "read_equation_of_state": "thermodynamics.helmholtz.equation",
     "fit_surface": "surfaces.fitting",
     "derive_properties": "thermodynamics.properties.derive",
     "load_campaign": "campaign.load",

@@ -25,6 +25,7 @@ from sonotherm.instruments.sound.physics import speed_of_sound as speed_of_sound
 from sonotherm.surfaces.fitting import fit_surface as fit_surface
 from sonotherm.surfaces.storage import read_surface as read_surface
 from sonotherm.thermodynamics.estimators.fatty_acids import estimate_heat_capacity as estimate_heat_capacity
+from sonotherm.thermodynamics.helmholtz.equation import read_equation_of_state as read_equation_of_state
 from sonotherm.thermodynamics.library import acoustic_method as acoustic_method
 from sonotherm.thermodynamics.library import fluid_properties as fluid_properties
 from sonotherm.thermodynamics.properties.derive import derive_properties as derive_properties

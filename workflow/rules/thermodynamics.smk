@@ -1,3 +1,30 @@
+rule equation_of_state:
+    """Fit one Helmholtz energy to all speeds of sound, densities and heat capacities."""
+    input:
+        stamp=stamp("equation_of_state"),
+        points=if_planned("equation_of_state", "points/*.nc"),
+        surfaces=if_planned("equation_of_state", "fits/*.nc"),
+    output:
+        equation=RESULTS / "fits/equation_of_state.nc",
+    log:
+        RESULTS / "logs/equation_of_state.log",
+    wildcard_constraints:
+        campaign=ANY_CAMPAIGN,
+    group:
+        GROUP
+    message:
+        MESSAGE
+    conda:
+        "../../envs/fluids.yaml"
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(15),
+    params:
+        script=run_script("equation_of_state.py"),
+    shell:
+        "{params.script} --stamp {input.stamp:q} --inputs {input:q} --outputs {output:q} --log {log:q}"
+
+
 rule properties:
     """Derive every property on the grid."""
     input:

@@ -35,3 +35,9 @@ def first_few(items: Sequence[str], most: int = 6, separator: str = ", ") -> str
 
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}" + ("" if count == 1 else "s")
+
+
+def span_label(values: Iterable[float], form: str) -> str:
+    """Such as '1 to 5', or '1' if both ends read alike."""
+    ordered = sorted(values)
+    return " to ".join(dict.fromkeys(format(end, form) for end in (ordered[0], ordered[-1])))

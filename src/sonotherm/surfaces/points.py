@@ -66,6 +66,8 @@ def gather_points(campaign: Campaign, quantity: str, parts: Mapping[str, Points]
     dataset["excluded"] = flag("point", excluded, "excluded by the user", "kept", "excluded")
     tabulated = np.concatenate([np.full(len(part.origin), section == "tables") for section, part in parts.items()])
     dataset["tabulated"] = flag("point", tabulated, "taken from a table of values", "evaluated_here", "tabulated")
+    names = [section for section, part in parts.items() for _ in part.origin]
+    dataset["data_set"] = "point", np.array(names, dtype=object), {"long_name": "instrument or table of the point"}
     dataset["jump"] = flag("point", off_isotherm, "off its isotherm", "smooth", "jump")
     dataset["used"] = flag("point", used, "taken into the fit", "left_out", "used")
     return dataset.assign_attrs(

@@ -5,9 +5,8 @@ import re
 import numpy as np
 import xarray as xr
 
-from sonotherm.core.arrays import Array
 from sonotherm.core.constants import MEGAPASCAL
-from sonotherm.core.findings import counted
+from sonotherm.core.findings import counted, span_label
 from sonotherm.core.quantities import MEASURANDS, PRESSURE, TEMPERATURE, Measurand
 from sonotherm.report.chapter import Chapter, listing
 from sonotherm.report.columns import Sheet, numbers, state_columns, text, two_digits, value_columns
@@ -91,11 +90,7 @@ def _summary(measurand: Measurand, points: xr.Dataset, fit: xr.Dataset | None) -
     summary = f"{capitalised(measurand.label)}: {used.sizes['point']} of {counted(points.sizes['point'], 'point')} used"
     if used.sizes["point"]:
         p, t = used["pressure"].values / MEGAPASCAL, used["temperature"].values
-        summary += f", at {_span(p, '.4g')} MPa and {_span(t, '.2f')} K"
+        summary += f", at {span_label(p, '.4g')} MPa and {span_label(t, '.2f')} K"
     if fit is not None:
         summary += f"; a {fit.attrs['description']} follows them to {fit['aad'].item():.2g} % on average"
     return summary + "."
-
-
-def _span(values: Array, form: str) -> str:
-    return " to ".join(dict.fromkeys(format(end, form) for end in (values.min(), values.max())))

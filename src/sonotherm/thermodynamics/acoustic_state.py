@@ -149,6 +149,14 @@ def _spread(solution: Uncertain, truncation: Array, within: Array) -> float:
     return float(np.sqrt(np.mean(np.nan_to_num(relative, nan=1.0).clip(0, 1)[within] ** 2)))
 
 
+def can_integrate(surfaces: Mapping[str, Surface]) -> bool:
+    try:
+        _measured_mesh(surfaces)
+    except NotIntegrable:
+        return False
+    return True
+
+
 def _measured_mesh(surfaces: Mapping[str, Surface]) -> Mesh:
     if missing := [name.replace("_", " ") for name in NEEDED if name not in surfaces]:
         raise NotIntegrable(f"it needs a fitted {' and '.join(missing)}")

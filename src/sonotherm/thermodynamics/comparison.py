@@ -200,7 +200,11 @@ def _against_fluid(fluid: Fluid, results: Mapping[str, xr.Dataset]) -> Iterator[
     nodes = [x.ravel() for x in np.meshgrid(grid["pressure"], grid["temperature"])] if "pressure" in grid else []
     for name in MEASURANDS:
         # One isobar that starts the acoustic method says less than the integrated values do.
-        is_integrated = grid.attrs.get("method") == "acoustic" and name in INTEGRATED and f"acoustic_{name}" not in grid
+        is_integrated = (
+            grid.attrs.get("method") in ("acoustic", "helmholtz")
+            and name in INTEGRATED
+            and f"acoustic_{name}" not in grid
+        )
         if f"points/{name}" in results and not is_integrated:
             points = results[f"points/{name}"]
             p, t, value, expanded = (
@@ -227,7 +231,7 @@ def _against_table(
     campaign: Campaign, literature: Literature, results: Mapping[str, xr.Dataset], coverage: Coverage
 ) -> Iterator[Pairs]:
     """The campaign's model, evaluated at the table's own states."""
-    state = sample_state(campaign, {name: results[key] for name in MEASURANDS if (key := f"fits/{name}") in results})
+    state = sample_state(campaign, results)
     if state is None:
         return
     p, t = literature.pressure, literature.temperature

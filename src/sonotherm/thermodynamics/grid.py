@@ -12,15 +12,22 @@ from sonotherm.core.arrays import Array
 from sonotherm.core.findings import Finding, dump_findings, note
 from sonotherm.core.flags import flag_mask_attributes
 from sonotherm.core.fluid import PHASES, Fluid
-from sonotherm.core.quantities import PRESSURE, TEMPERATURE
+from sonotherm.core.quantities import PRESSURE, TEMPERATURE, state_label
 from sonotherm.formats.netcdf.results import attributes, flag, units
 from sonotherm.formats.netcdf.uncertain import Entry, uncertain_dataset
 from sonotherm.thermodynamics import grid_findings
 from sonotherm.thermodynamics.evaluation import RIVALS, Evaluated, Evaluation
 from sonotherm.thermodynamics.fluid_state import FluidState
+from sonotherm.thermodynamics.helmholtz.equation import HELMHOLTZ
 from sonotherm.thermodynamics.properties.checks import Unsound
 from sonotherm.thermodynamics.properties.estimates import LIQUID_LIKE_CO2
-from sonotherm.thermodynamics.properties.table import GRID_QUANTITIES, REFERENCES, full_label, is_empirical
+from sonotherm.thermodynamics.properties.table import (
+    FROM_REFERENCE_STATE,
+    GRID_QUANTITIES,
+    REFERENCES,
+    full_label,
+    is_empirical,
+)
 from sonotherm.thermodynamics.sample_state import sample_state
 from sonotherm.thermodynamics.settings import MonteCarloSettings
 from sonotherm.uncertainty.coverage import Coverage
@@ -32,8 +39,8 @@ CF_PRESSURE_AXIS = {
 }
 
 
-def evaluate_grid(campaign: Campaign, fits: Mapping[str, xr.Dataset], coverage: Coverage) -> xr.Dataset:
-    state = sample_state(campaign, fits)
+def evaluate_grid(campaign: Campaign, earlier: Mapping[str, xr.Dataset], coverage: Coverage) -> xr.Dataset:
+    state = sample_state(campaign, earlier)
     if state is None:
         findings = [note("There is no grid of properties, since no surface was fitted.")]
         return xr.Dataset(attrs={"title": "properties", "findings": dump_findings(findings)})
@@ -80,6 +87,13 @@ def evaluate_grid(campaign: Campaign, fits: Mapping[str, xr.Dataset], coverage: 
         findings += grid_findings.discrepancy(
             name, model.method, in_u.ravel(), difference.value / found.values[name].value, p.ravel(), t.ravel()
         )
+    if model.method == HELMHOLTZ:
+        reference = {
+            key: earlier["fits/equation_of_state"].attrs[key] for key in ("reference_pressure", "reference_temperature")
+        }
+        dataset.attrs |= reference
+        for name in FROM_REFERENCE_STATE:
+            dataset[name].attrs["comment"] = f"Enthalpy and entropy are zero at {state_label(*reference.values())}."
     if isinstance(model, FluidState):
         dataset.update(_fluid_variables(model.fluid, p, t))
         dataset.attrs["source"] = f"equation of state: {model.fluid.description}"

@@ -8,7 +8,7 @@ from sonotherm.core.quantities import PRESSURE, TEMPERATURE
 from sonotherm.formats.netcdf.uncertain import read_budget
 from sonotherm.report.results import Nothing, Results, capitalised, in_shown_unit
 from sonotherm.report.style import GREY, MARKERS, PALETTE, Curves, Plot, axis_label, literal, math, new_figure
-from sonotherm.thermodynamics.properties.table import GRID_QUANTITIES, full_label, is_empirical
+from sonotherm.thermodynamics.properties.table import FROM_REFERENCE_STATE, GRID_QUANTITIES, full_label, is_empirical
 
 WIDE_RANGE = 30
 
@@ -25,6 +25,7 @@ def property_figure(results: Results, name: str) -> Plot:
     rows = filled[np.unique(np.linspace(0, len(filled) - 1, len(MARKERS)).round().astype(int))]
     curves = Curves(grid[across.name].values[rows], across)
     x = grid[along.name].values / along.shown_in_si
+    is_absolute = name in FROM_REFERENCE_STATE
     figure, (top, bottom) = new_figure(1.9, 0.85)
     for number, row in enumerate(rows):
         line = grid.isel({across.name: row})
@@ -43,11 +44,13 @@ def property_figure(results: Results, name: str) -> Plot:
         top.plot(x, np.where(beyond, np.nan, y), label=curves.label(number), **look)
         if beyond.any():
             top.plot(x, y, alpha=0.35, **look)
-        bottom.plot(x, 100 * band / np.abs(np.where(y != 0, y, np.nan)), **look)
-    if grid[quantity.name].max() > WIDE_RANGE * grid[quantity.name].min() > 0:
+        bottom.plot(x, band if is_absolute else 100 * band / np.abs(np.where(y != 0, y, np.nan)), **look)
+    if not is_absolute and grid[quantity.name].max() > WIDE_RANGE * grid[quantity.name].min() > 0:
         top.set_yscale("log")
     top.set_ylabel(axis_label(quantity))
     bottom.set(xlabel=axis_label(along), ylabel=f"$U$({math(quantity.symbol)}) / %")
+    if is_absolute:
+        bottom.set_ylabel(f"$U$({math(quantity.symbol)}) /\n({quantity.shown_unit})")
     bottom.set_ylim(0, 1.2 * bottom.get_ylim()[1])
     figure.align_ylabels()
     if is_empirical(quantity):
@@ -60,6 +63,7 @@ def property_figure(results: Results, name: str) -> Plot:
     return Plot(
         figure,
         caption
+        + (f" {grid[name].attrs['comment']}" if is_absolute else "")
         + (" Pale lines are extrapolated." if grid["extrapolated"].any() else "")
         + (" Unsound values are left out." if grid[f"quality_{quantity.name}"].any() else ""),
     )
@@ -87,8 +91,11 @@ def budget_figure(results: Results) -> Plot:
     axes.set(xlabel="share of the variance / %", xlim=(0, 100), ylim=(len(nodes) - 0.4, -0.6))
     axes.tick_params(axis="y", length=0)
     right = axes.secondary_yaxis("right")
-    relative = [abs(100 * node[f"expanded_u_{q.name}"] / node[q.name]).item() for q, node in nodes]
-    right.set_yticks(rows, [f"{float(f'{percent:.2g}'):g}" for percent in relative])
+    relative = [abs(100 * node[f"expanded_u_{q.name}"].item() / (node[q.name].item() or np.nan)) for q, node in nodes]
+    labels = [f"{float(f'{percent:.2g}'):g}" for percent in relative]
+    right.set_yticks(
+        rows, ["" if q.name in FROM_REFERENCE_STATE else x for (q, _), x in zip(nodes, labels, strict=True)]
+    )
     right.set_ylabel("$U$ / %")
     right.tick_params(length=0)
     figure.legend(loc="outside lower center", ncols=2 if max(map(len, leading), default=0) < 26 else 1)

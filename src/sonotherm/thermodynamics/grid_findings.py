@@ -9,7 +9,7 @@ import numpy as np
 from sonotherm.campaign.load import Campaign
 from sonotherm.core.arrays import Array
 from sonotherm.core.findings import Finding, counted, first_few, note, warning
-from sonotherm.core.quantities import MEASURANDS, state_label
+from sonotherm.core.quantities import FROM_FLUID, MEASURANDS, state_label
 from sonotherm.thermodynamics.evaluation import Evaluated
 from sonotherm.thermodynamics.pressure_effect import pressure_effect
 from sonotherm.thermodynamics.properties.checks import EXPLANATIONS, Unsound
@@ -40,7 +40,7 @@ def explain(
     names = [name for name in GRID_QUANTITIES if name in found.values]
     return [
         *_withheld(found, names, state.evaluation.model.method),
-        *_region(found, names, bool(state.surfaces)),
+        *_region(found, names, state.evaluation.model.method != FROM_FLUID),
         *_untested(state, found, p, t),
         *_pressure_effect(state, coverage),
         *_estimates(campaign, names),
@@ -69,7 +69,7 @@ def _withheld(found: Evaluated, names: list[str], method: str) -> list[Finding]:
         "surfaces": "Derivatives magnify the errors of a surface: use fits.density: {model: tait}, or add an isobar of "
         "heat_capacity for the acoustic method.",
         "acoustic": "The integration needs smooth data over a wide range of temperature; see also "
-        "thermodynamics.degree.",
+        "thermodynamics.degree. method: helmholtz is steadier.",
     }
     return [
         warning(
@@ -156,7 +156,7 @@ def _estimates(campaign: Campaign, names: list[str]) -> list[Finding]:
 
 def _left_out(state: SampleState, names: list[str]) -> list[Finding]:
     """Each absent property, under the fewest further inputs that would give it."""
-    have = [*(state.surfaces or MEASURANDS), *(name for name in SAMPLE_CONSTANTS if name in state.evaluation.constants)]
+    have = [*state.given, *(name for name in SAMPLE_CONSTANTS if name in state.evaluation.constants)]
     wanting = [name for name in (*MEASURANDS, *SAMPLE_CONSTANTS) if name not in have]
     absent = [name for name in at_best([*MEASURANDS, *SAMPLE_CONSTANTS]) if name not in names and name in PROPERTIES]
     findings = []

@@ -1,6 +1,7 @@
 """The thermodynamic methods as single calls, for use without a campaign."""
 
 import zlib
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +12,8 @@ from sonotherm.core.fluid import Fluid
 from sonotherm.surfaces.surface import Surface
 from sonotherm.thermodynamics.acoustic_state import TRUNCATION, AcousticState
 from sonotherm.thermodynamics.evaluation import Evaluation
-from sonotherm.uncertainty.core import Uncertain, as_uncertain
+from sonotherm.thermodynamics.state import StateModel
+from sonotherm.uncertainty.core import Source, Uncertain, as_uncertain
 
 
 def acoustic_method(
@@ -75,13 +77,30 @@ def acoustic_method(
     932.34 ± 0.12, 26.34 ± 0.06
     """
     surfaces = {"speed_of_sound": speed_of_sound, "density": density, "heat_capacity": heat_capacity}
-    model = AcousticState(surfaces, degree, keep_measured=False)
+    return properties_at(
+        AcousticState(surfaces, degree, keep_measured=False), pressure, temperature, constants, TRUNCATION
+    )
+
+
+def properties_at(
+    model: StateModel,
+    pressure: ArrayLike,
+    temperature: ArrayLike,
+    constants: Mapping[str, Uncertain | float],
+    own_error: Source,
+    extrapolate: bool = False,
+) -> dict[str, Uncertain]:
+    """Every property of a model, with its correlations. `own_error` is the source that stands for the method."""
     p, t = np.broadcast_arrays(np.asarray(pressure, dtype=float), np.asarray(temperature, dtype=float))
-    evaluation = Evaluation(model, {name: as_uncertain(value) for name, value in constants.items()})
+    evaluation = Evaluation(
+        model, {name: as_uncertain(value) for name, value in constants.items()}, extrapolate=extrapolate
+    )
     found = evaluation.linear(p.ravel(), t.ravel(), Uncertain.expanded, correlated=True)
-    # The error of the integration is shared by all calls with these surfaces, but not with another liquid's.
-    fingerprint = zlib.crc32(b"".join(surface.coefficients.value.tobytes() for surface in surfaces.values()))
-    renamed = {TRUNCATION: replace(TRUNCATION, origin=f"{fingerprint:08x}")}
+    # That error is shared by all calls with this model, but not with another liquid's.
+    fingerprint = zlib.crc32(
+        b"".join(columns.tobytes() for x in model.inputs.values() for columns in x.shared.values())
+    )
+    renamed = {own_error: replace(own_error, origin=f"{fingerprint:08x}")}
     results = {}
     for name in list(found.values):
         x = found.sound(name).reshaped(p.shape)

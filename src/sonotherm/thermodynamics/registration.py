@@ -3,10 +3,12 @@
 from sonotherm.core.quantities import MEASURANDS
 from sonotherm.project.registration import Registration, SectionKey
 from sonotherm.project.steps import Plan
-from sonotherm.thermodynamics.properties.table import SAMPLE_CONSTANTS, VARIANTS, at_best
+from sonotherm.thermodynamics.properties.table import ADVICE_TARGETS, CALORIC, SAMPLE_CONSTANTS, VARIANTS, at_best
 
 GRID = "properties.nc"
-FITS = [f"fits/{quantity}.nc" for quantity in MEASURANDS]
+EQUATION = "fits/equation_of_state.nc"
+FITS = [*(f"fits/{quantity}.nc" for quantity in MEASURANDS), EQUATION]
+IN_THE_EQUATION = ("speed_of_sound", "density", "heat_capacity")
 KEYS_OF_THE_STATE = ("sample", "correlations", "exclude", "grid", "thermodynamics", "estimates", "reference_fluid")
 
 
@@ -22,25 +24,44 @@ def add_to_plan(plan: Plan) -> None:
         return
     if not measured:
         plan.validate(".sample_state:require_whole_grid")
-    _plan_grid(plan, measured)
+    is_helmholtz = bool(measured) and plan.given("thermodynamics.method") == "helmholtz"
+    # By default it steps in where the acoustic method cannot start, which only the data can tell.
+    if is_helmholtz or (set(IN_THE_EQUATION) <= set(measured) and not plan.given("thermodynamics.method")):
+        _plan_equation(plan, is_helmholtz)
+    _plan_grid(plan, measured, is_helmholtz)
     if literature or plan.given("reference_fluid") or plan.given("estimators"):
         _plan_comparison(plan, measured, literature)
 
 
-def _plan_grid(plan: Plan, measured: list[str]) -> None:
+def _plan_equation(plan: Plan, is_asked_for: bool) -> None:
+    inputs = [f"{folder}/{quantity}.nc" for folder in ("points", "fits") for quantity in IN_THE_EQUATION]
+    settings = ["thermodynamics.method", "thermodynamics.reference_state", "grid"]
+    plan.step("equation_of_state", outputs=[EQUATION], inputs=inputs, settings=settings)
+    plan.chapter(".helmholtz.sheets:chapter")
+    if is_asked_for:
+        plan.figure("equation_residuals", "residuals", ".helmholtz.figures:residual_figure")
+        plan.table("equation_coefficients", ".helmholtz.sheets:coefficient_sheet")
+        plan.table("equation_check_values", ".helmholtz.sheets:check_value_sheet")
+        plan.table("equation_residuals", ".helmholtz.sheets:residual_sheet")
+
+
+def _plan_grid(plan: Plan, measured: list[str], is_helmholtz: bool) -> None:
     plan.step("properties", outputs=[GRID], inputs=FITS, settings=[*KEYS_OF_THE_STATE, "monte_carlo"])
     constants = [name for name in SAMPLE_CONSTANTS if plan.given(f"sample.{name}")]
     variants = [name for name in VARIANTS if name in str(plan.given("estimates.variants"))]
-    on_grid = at_best([*(measured or [*MEASURANDS, "molar_mass"]), *constants], variants)
+    of_equation = [*IN_THE_EQUATION, *CALORIC] if is_helmholtz else []
+    on_grid = at_best([*(measured or [*MEASURANDS, "molar_mass"]), *of_equation, *constants], variants)
     for name in on_grid:
         plan.figure(name, "property", ".grid_figures:property_figure", name=name)
-    if {"speed_of_sound", "density", "heat_capacity"} <= set(measured):
+    if set(IN_THE_EQUATION) <= set(measured) and not is_helmholtz:
         plan.figure("discrepancy", "comparison", ".comparison_figures:discrepancy_figure")
     if "molar_compressibility_lu_peng" in on_grid:
         plan.figure("liquid_theory", "property", ".comparison_figures:liquid_theory_figure")
     plan.figure("budget", "budget", ".grid_figures:budget_figure")
     plan.table("properties", ".sheets:property_sheet")
     plan.table("budget", ".sheets:budget_sheet")
+    if measured and set(ADVICE_TARGETS) <= set(on_grid):
+        plan.table("where_to_measure", ".advice:advice_sheet")
     if plan.given("monte_carlo") is not None:
         plan.table("monte_carlo", ".sheets:monte_carlo_sheet")
     plan.chapter(".sheets:chapter")

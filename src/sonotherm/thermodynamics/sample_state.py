@@ -1,6 +1,6 @@
 """The model of a campaign's sample: which method, with which constants."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -19,6 +19,8 @@ from sonotherm.surfaces.surface import Surface
 from sonotherm.thermodynamics.acoustic_state import NEEDED, AcousticState, NotIntegrable
 from sonotherm.thermodynamics.evaluation import Evaluation
 from sonotherm.thermodynamics.fluid_state import FluidState
+from sonotherm.thermodynamics.helmholtz.data import FITTED
+from sonotherm.thermodynamics.helmholtz.equation import HELMHOLTZ, HelmholtzState, has_equation, read_equation_of_state
 from sonotherm.thermodynamics.nodes import TooManyNodes, grid_nodes
 from sonotherm.thermodynamics.properties.table import SAMPLE_CONSTANTS
 from sonotherm.thermodynamics.state import StateModel, SurfaceState
@@ -31,6 +33,14 @@ class SampleState(NamedTuple):
     pressures: Array  # of the grid
     temperatures: Array
     findings: list[Finding]
+    given: list[str]  # the quantities from which the properties are derived
+
+
+def campaign_nodes(campaign: Campaign, measured: Sequence[tuple[Array, Array]]) -> tuple[Array, Array]:
+    """The grid for data sets at these pressures and temperatures."""
+    # Ambient data often span more temperatures than the grid should.
+    leading = [states for states in measured if isobars(states[0]).max()] or measured
+    return _nodes(campaign, *map(np.concatenate, zip(*leading, strict=True)))
 
 
 def _nodes(campaign: Campaign, pressure: Array, temperature: Array) -> tuple[Array, Array]:
@@ -48,8 +58,12 @@ def require_whole_grid(campaign: Campaign) -> None:
         raise campaign.document.fault("reference_fluid", "a reference_fluid has no range of its own", remedy)
 
 
-def sample_state(campaign: Campaign, fits: Mapping[str, xr.Dataset]) -> SampleState | None:
+def sample_state(campaign: Campaign, earlier: Mapping[str, xr.Dataset]) -> SampleState | None:
     """None if the campaign has measurements but no surface."""
+    fits, equation = (
+        {name: earlier[key] for name in MEASURANDS if (key := f"fits/{name}") in earlier},
+        earlier.get("fits/equation_of_state"),
+    )
     settings, sources = campaign.settings, campaign.sources
     constants = {
         name: sources.constant(f"sample.{name}") for name in SAMPLE_CONSTANTS if getattr(settings.sample, name)
@@ -61,12 +75,21 @@ def sample_state(campaign: Campaign, fits: Mapping[str, xr.Dataset]) -> SampleSt
     surfaces = {name: read_surface(fit) for name, fit in fitted.items()}
 
     model: StateModel
-    if fitted:
-        # Ambient data often span more temperatures than the grid should.
-        leading = [fit for fit in fitted.values() if isobars(fit["pressure"].values).max()] or list(fitted.values())
-        nodes = _nodes(
-            campaign, *(np.concatenate([fit[x].values for fit in leading]) for x in ("pressure", "temperature"))
+    given = list(surfaces or MEASURANDS)
+    measured = [(fit["pressure"].values, fit["temperature"].values) for fit in fitted.values()]
+    if equation is not None and has_equation(equation):
+        surfaces = {name: surface for name, surface in surfaces.items() if name not in FITTED}
+        sets = (equation["set_of_point"].values == number for number in range(equation.sizes["set"]))
+        nodes = campaign_nodes(
+            campaign, [(equation["pressure"].values[own], equation["temperature"].values[own]) for own in sets]
         )
+        model, remarks, given = (
+            HelmholtzState(read_equation_of_state(equation), surfaces),
+            list[Finding](),
+            [*FITTED, *surfaces],
+        )
+    elif fitted:
+        nodes = campaign_nodes(campaign, measured)
         model, remarks = _measured_state(campaign, surfaces, nodes)
     elif settings.reference_fluid and not fits:
         fluid = named_fluid(campaign, "reference_fluid", settings.reference_fluid.name)
@@ -83,13 +106,15 @@ def sample_state(campaign: Campaign, fits: Mapping[str, xr.Dataset]) -> SampleSt
     evaluation = Evaluation(
         model, constants, settings.estimates.variants, settings.grid.extrapolate, partial(is_excluded, settings)
     )
-    return SampleState(evaluation, surfaces, *nodes, remarks + findings)
+    return SampleState(evaluation, surfaces, *nodes, remarks + findings, given)
 
 
 def _measured_state(
     campaign: Campaign, surfaces: dict[str, Surface], nodes: tuple[Array, Array]
 ) -> tuple[StateModel, list[Finding]]:
     wanted = campaign.settings.thermodynamics
+    if wanted.method == HELMHOLTZ:  # which has failed, with a warning of its own
+        return SurfaceState(surfaces, differentiate=False), []
     if wanted.method == "surfaces" or (wanted.method is None and not set(NEEDED) <= surfaces.keys()):
         return SurfaceState(surfaces), []
     try:

@@ -9,7 +9,8 @@ from sonotherm.formats.netcdf.uncertain import read_budget, sources_of
 from sonotherm.report.chapter import Chapter
 from sonotherm.report.columns import Column, Sheet, numbers, state_columns, text, two_digits, value_columns
 from sonotherm.report.results import Results, in_shown_unit
-from sonotherm.thermodynamics.properties.table import GRID_QUANTITIES, full_label
+from sonotherm.thermodynamics.advice import advice_sheet
+from sonotherm.thermodynamics.properties.table import FROM_REFERENCE_STATE, GRID_QUANTITIES, full_label
 from sonotherm.uncertainty.rounding import round_to_uncertainty
 
 SMALLEST_SHARE = 5.0  # % of the variance, for a source to be listed in the report
@@ -37,6 +38,7 @@ def budget_sheet(results: Results, smallest_share: float = 0.0) -> Sheet:
     rows = []
     for quantity, node in results.central_nodes:
         value, u = abs(node[quantity.name].item()) or np.nan, node[f"u_{quantity.name}"].item()
+        value = np.nan if quantity.name in FROM_REFERENCE_STATE else value
         state = node["pressure"].item() / PRESSURE.shown_in_si, node["temperature"].item()
         parts = {name: part.item() for name, part in read_budget(node, quantity.name).items()}
         for name in sorted(parts, key=lambda name: -parts[name]):
@@ -124,8 +126,9 @@ def _range_sheet(results: Results) -> Sheet:
         for extremes, node in ((lowest, np.nanargmin(values)), (highest, np.nanargmax(values))):
             extremes.append(round_to_uncertainty(values[node], errors[node])[0])
         relative = 100 * errors / np.abs(values).clip(1e-300)
-        smallest.append(np.nanmin(relative))
-        largest.append(np.nanmax(relative))
+        is_relative = quantity.name not in FROM_REFERENCE_STATE
+        smallest.append(np.nanmin(relative) if is_relative else np.nan)
+        largest.append(np.nanmax(relative) if is_relative else np.nan)
     columns = [
         text("quantity", map(full_label, results.on_grid)),
         text("unit", (quantity.shown_unit for quantity in results.on_grid)),
@@ -143,6 +146,7 @@ def chapter(results: Results) -> Chapter:
     part = Chapter(overview=[_range_sheet(results)], uncertainty=[budget._replace(caption=caption)])
     if results.campaign.settings.monte_carlo:
         part.uncertainty.append(monte_carlo_sheet(results))
+    part.sections["Where to measure next"] = [advice_sheet(results)]
     if "comparison" in results.datasets:
         part.sections["Comparison"] = [comparison_sheet(results)]
     return part

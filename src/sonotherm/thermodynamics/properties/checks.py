@@ -6,7 +6,7 @@ from enum import IntFlag
 import numpy as np
 
 from sonotherm.core.arrays import Array
-from sonotherm.thermodynamics.properties.table import Property
+from sonotherm.thermodynamics.properties.table import FROM_REFERENCE_STATE, Property
 
 DISCREDITING_SHARE = 0.1  # of the probes
 WIDEST_HEAT_CAPACITY_RATIO = 1.5  # across the probes, beyond their uncertainties; a liquid's varies less
@@ -36,6 +36,8 @@ EXPLANATIONS = {
 }
 # These may cross zero, as α does in water, without harm to what is built on them.
 MAY_VANISH = {"thermal_expansion", "thermal_pressure_coefficient"}
+# Near its zero, each of these is as well known as elsewhere.
+SOUND_NEAR_ZERO = {*FROM_REFERENCE_STATE, "joule_thomson_coefficient"}
 
 
 def check(
@@ -80,7 +82,8 @@ def check(
 
     inputs, flags = {row.name: row.inputs for row in rows}, dict[str, Array]()
     for name in values:
-        own = Unsound.UNCERTAINTY_EXCEEDS_VALUE * (expanded[name] > np.abs(values[name]))
+        is_vague = (expanded[name] > np.abs(values[name])) & (name not in SOUND_NEAR_ZERO)
+        own = Unsound.UNCERTAINTY_EXCEEDS_VALUE * is_vague
         own = own + Unsound.NO_REAL_VALUE * ~np.isfinite(values[name] + expanded[name])
         for needed in set(inputs.get(name, ())).intersection(flags) - MAY_VANISH:
             own = own | Unsound.BUILT_ON_UNSOUND_VALUE * (flags[needed] != 0)

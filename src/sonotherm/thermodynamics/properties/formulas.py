@@ -90,3 +90,17 @@ def molar_sound_velocity(density: Array, speed_of_sound: Array, molar_mass: Arra
 
 def molar_compressibility(density: Array, adiabatic_compressibility: Array, molar_mass: Array) -> Array:
     return molar_mass / density * adiabatic_compressibility ** (-1 / 7)
+
+
+def joule_thomson_coefficient(
+    thermal_expansion: Array, density: Array, heat_capacity: Array, temperature: Array
+) -> Array:
+    return (temperature * thermal_expansion - 1) / (density * heat_capacity)
+
+
+def adiabatic_heating(thermal_expansion: Array, density: Array, heat_capacity: Array, temperature: Array) -> Array:
+    return temperature * thermal_expansion / (density * heat_capacity)
+
+
+def gibbs_energy(enthalpy: Array, entropy: Array, temperature: Array) -> Array:
+    return enthalpy - temperature * entropy

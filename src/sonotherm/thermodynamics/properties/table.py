@@ -75,6 +75,15 @@ def _lu_peng(row: Property, formula: str, **changes: Any) -> Property:
 NUMBER, PER_PASCAL = ("1", "", 1.0), ("Pa-1", "GPa⁻¹", 1e-9)
 SPECIFIC_HEAT, MOLAR_VOLUME = ("J kg-1 K-1", "J/(kg K)", 1.0), ("m3 mol-1", "cm³/mol", 1e-6)
 
+KELVIN_PER_PASCAL, SPECIFIC_ENERGY = ("K Pa-1", "K/MPa", 1e-6), ("J kg-1", "kJ/kg", 1e3)
+# Only an equation of state gives these.
+CALORIC = {
+    "enthalpy": Quantity("enthalpy", "enthalpy", "h", *SPECIFIC_ENERGY),
+    "entropy": Quantity("entropy", "entropy", "s", *SPECIFIC_HEAT),
+}
+# Their zero is a convention, so an uncertainty relative to their value means nothing.
+FROM_REFERENCE_STATE = (*CALORIC, "gibbs_energy")
+ADVICE_TARGETS = ("thermal_expansion", "heat_capacity")  # the report says how to measure these better
 # fmt: off
 _COMPRESSIBILITY = _row(formulas.isothermal_compressibility, "β_T", PER_PASCAL, "βs + Tα²/(ρcp)", "ASPECT")
 _TENSION = _row(estimates.surface_tension, "σ", ("N m-1", "mN/m", 1e-3), "6.33e-10·ρ·c^1.5",
@@ -104,6 +113,10 @@ ROWS = (
     _row(formulas.internal_pressure, "p_int", ("Pa", "MPa", 1e6), "Tα/βT − p", "identity"),
     _row(formulas.gruneisen_parameter, "Γ", NUMBER, "αc²/cp", "ASPECT: as α/(βT·ρ·cv)", "Grüneisen parameter"),
     _row(formulas.nonlinearity_parameter, "B/A", NUMBER, "2ρc(∂c/∂p)_T + (2cTα/cp)(∂c/∂T)ₚ", "identity"),
+    _row(formulas.joule_thomson_coefficient, "μ_JT", KELVIN_PER_PASCAL, "(Tα − 1)/(ρcp)", "identity",
+         "Joule-Thomson coefficient"),
+    _row(formulas.adiabatic_heating, "μ_s", KELVIN_PER_PASCAL, "(∂T/∂p)ₛ = Tα/(ρcp)", "identity"),
+    _row(formulas.gibbs_energy, "g", SPECIFIC_ENERGY, "h − Ts", "definition", "Gibbs energy"),
     _row(formulas.molar_sound_velocity, "c_m", ("1", "10⁻⁴ m³ mol⁻¹ (m/s)^(1/3)", 1e-4), "V·c^(1/3)",
          "Lu and Peng: Eq. 2, after Rao"),
     _WADA,
@@ -134,7 +147,11 @@ ROWS = (
 )
 # fmt: on
 PROPERTIES = {row.name: row for row in ROWS if row is next(first for first in ROWS if first.name == row.name)}
-GRID_QUANTITIES: dict[str, Quantity] = {**MEASURANDS, **{n: r for n, r in PROPERTIES.items() if n not in MEASURANDS}}
+GRID_QUANTITIES: dict[str, Quantity] = {
+    **MEASURANDS,
+    **{n: r for n, r in PROPERTIES.items() if n not in MEASURANDS},
+    **CALORIC,
+}
 VARIANTS = sorted({row.variant for row in ROWS if row.variant})
 SAMPLE_CONSTANTS = ("molar_mass", "bridgman_delta")
 # What a surface that spans pressure and temperature gives beside its values.
