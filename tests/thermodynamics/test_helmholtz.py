@@ -92,9 +92,9 @@ def test_a_reader_can_code_the_printed_equation(toluene):
     "states",
     [
         {"density": lattice([30], np.linspace(240, 320, 9))},
-        {"density": lattice([30], [240, 280, 320]), "heat_capacity": lattice([3], [280])},
+        {"density": lattice([30], [240, 280, 320]), "heat_capacity": lattice([3], [240, 280, 320])},
     ],
-    ids=["two isobars", "one heat capacity"],
+    ids=["two isobars", "few points"],
 )
 def test_it_steps_in_where_the_acoustic_method_cannot_start(tmp_path, states):
     folder = write_liquid(tmp_path, "Propane", (240, 320), (3, 100), states=states, thermodynamics={})
@@ -123,6 +123,7 @@ def test_existing_campaigns_keep_their_method(tmp_path):
             r"contradict.* \(\w+.*\) at .* MPa and .* K",
         ),
         ({"states": {"density": "all"}, "biases": {"heat_capacity": 0.1}}, r"contradict.*heat capacity \(.*0.1013 MPa"),
+        ({"states": {"heat_capacity": lattice([0.1], [320])}}, "leave the heat capacity open .* 280 to 360 K"),
         ({"states": {"heat_capacity": None}}, "no equation of state: nothing fixes the heat capacity"),
         (
             {"states": {"density": "all"}, "biases": {"speed_of_sound": -0.999}},

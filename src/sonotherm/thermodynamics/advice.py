@@ -39,9 +39,10 @@ def _further_measurements(equation: xr.Dataset) -> list[Option]:
         one = equation[[name for name in equation if "advice" in equation[name].dims]].isel(advice=number)
         p, t = one["advised_pressure"].values / MEGAPASCAL, one["advised_temperature"].values
         label = MEASURANDS[one["advised_quantity"].item()].label
+        common, random = (100 * one[name].item() for name in ("advised_u", "advised_u_random"))
         action = (
             f"Measure the {label} at {len(p)} states, {span_label(p, '.3g')} MPa and {span_label(t, '.0f')} K, "
-            f"with u = {100 * one['advised_u'].item():.2g} % and u_random = {100 * one['advised_u_random'].item():.1g} %"
+            f"with u = {common:.2g} % and u_random = {random:.1g} %"
         )
         options.append((action, [one[f"remaining_u_{name}"].item() for name in ADVICE_TARGETS]))
     return options

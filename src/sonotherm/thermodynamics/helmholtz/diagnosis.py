@@ -1,11 +1,12 @@
-"""Data sets that contradict the others, and where."""
+"""Data sets that contradict the others, and data that leave too much open."""
 
 import numpy as np
 
 from sonotherm.core.arrays import Array
-from sonotherm.core.findings import Finding, counted, first_few, warning
+from sonotherm.core.findings import Finding, counted, first_few, span_label, warning
 from sonotherm.thermodynamics.helmholtz.data import Data
-from sonotherm.thermodynamics.helmholtz.fitting import HelmholtzFit
+from sonotherm.thermodynamics.helmholtz.equation import EquationOfState
+from sonotherm.thermodynamics.helmholtz.fitting import TRUNCATION, HelmholtzFit
 
 # Chance must rarely reach these, although a campaign has hundreds of points and some ten offsets to test.
 MISSED_IN_U, MISSED_SHARE, GROSS_IN_U = (
@@ -15,6 +16,8 @@ MISSED_IN_U, MISSED_SHARE, GROSS_IN_U = (
 )  # a share of a set's points beyond the first, or one beyond the last
 SIGNIFICANT_OFFSET = 3.7  # standard deviations
 WEAKEST_TEST = 10.0  # of a set's U. Where the others tell less than that, the offset would rest on the prior.
+# Relative u of cp from truncation, at a typical point. Beyond it, U has covered only half of the errors in trials.
+MOST_FROM_PRIOR = 0.012
 TRENDS = ("as a whole", "towards its highest pressure", "towards its highest temperature")
 REMEDY = (
     "The equation is a compromise, and its uncertainty too small. Check these values, their units and their stated "
@@ -24,7 +27,7 @@ REMEDY = (
 
 def contradictions(data: Data, fit: HelmholtzFit, expanded: Array) -> list[Finding]:
     """`expanded` is each point's relative uncertainty, for k = 2."""
-    causes = []
+    causes, offsets = [], []
     for number in range(len(data.sets)):
         own, in_u = data.set_of_point == number, np.abs(fit.residuals) / expanded
         missed = own & (in_u > MISSED_IN_U)
@@ -40,7 +43,10 @@ def contradictions(data: Data, fit: HelmholtzFit, expanded: Array) -> list[Findi
         offset = fit.offsets[number, trend := int(significance.argmax())]
         if significance[trend] > SIGNIFICANT_OFFSET and abs(offset) > np.median(expanded[own]):
             where = data.region_of(number, data.trends()[number, trend] > 0.5)
-            causes.append(f"{where} lies {100 * offset:+.2g} % off what the other data imply, {TRENDS[trend]}")
+            text = f"{where} lies {100 * offset:+.2g} % off what the other data imply, {TRENDS[trend]}"
+            offsets.append((-significance[trend], text))
+    if offsets:  # one faulty set makes the others look off too, so the likeliest comes first
+        causes.append(("this would also fit if " if causes else "") + "; or ".join(text for _, text in sorted(offsets)))
     if fit.unusual and not causes:
         everywhere = np.ones(len(expanded), dtype=bool)
         sets = first_few([data.region_of(number, everywhere) for number in range(len(data.sets))], separator="; ")
@@ -50,3 +56,20 @@ def contradictions(data: Data, fit: HelmholtzFit, expanded: Array) -> list[Findi
     if not causes:
         return []
     return [warning(f"The data contradict one another in the equation of state: {'; '.join(causes)}. {REMEDY}")]
+
+
+def left_to_the_prior(equation: EquationOfState, data: Data) -> list[Finding]:
+    """The prior is good for small terms. It is no substitute for a heat capacity at each end of the range."""
+    field = equation.fields(data.pressure, data.temperature, ["heat_capacity"])["heat_capacity"]
+    share = np.median(
+        np.linalg.norm(field.responses @ equation.coefficients.shared[TRUNCATION].T, axis=1) / field.values
+    )
+    if share <= MOST_FROM_PRIOR:
+        return []
+    return [
+        warning(
+            f"The data leave the heat capacity open by {100 * share:.1g} % or more, which the equation of state fills "
+            "in from its assumed smoothness. The uncertainties of cp, α and ρ may be several times too small. Measure "
+            f"heat capacity and density over all of {span_label(data.temperature, '.0f')} K."
+        )
+    ]

@@ -21,7 +21,7 @@ from sonotherm.surfaces.surface import Surface
 from sonotherm.thermodynamics.acoustic_state import can_integrate
 from sonotherm.thermodynamics.helmholtz.advice import further_measurements
 from sonotherm.thermodynamics.helmholtz.data import FITTED, Data, DataSet
-from sonotherm.thermodynamics.helmholtz.diagnosis import contradictions
+from sonotherm.thermodynamics.helmholtz.diagnosis import contradictions, left_to_the_prior
 from sonotherm.thermodynamics.helmholtz.equation import HELMHOLTZ, EquationOfState, equation_dataset
 from sonotherm.thermodynamics.helmholtz.fitting import LEAST_SCATTER, HelmholtzFit, fit_helmholtz
 from sonotherm.thermodynamics.sample_state import campaign_nodes
@@ -60,7 +60,7 @@ def fit_equation_of_state(campaign: Campaign, earlier: Mapping[str, xr.Dataset],
     )
     if not is_asked_for:
         text += " The acoustic method cannot start. Set thermodynamics.method: helmholtz for its figures and tables."
-    findings = [*contradictions(data, fit, 2 * u), note(text)]
+    findings = [*contradictions(data, fit, 2 * u), *left_to_the_prior(equation, data), note(text)]
     nodes = campaign_nodes(campaign, [(one.pressure, one.temperature) for one in sets])
     dataset = equation_dataset(equation, coverage).assign(_residual_variables(data, fit, u, coverage))
     dataset.update(further_measurements(equation, data, fit.scatter, *nodes))
