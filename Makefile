@@ -62,4 +62,5 @@ examples: $(READY)
 	$(BIN)/python examples/simulate_dodecane_viscosity.py raw/dodecane_viscosity
 	$(BIN)/python examples/simulate_fish_oil.py raw/fish_oil
 	$(BIN)/python examples/simulate_soybean_oil.py raw/soybean_oil
+	$(BIN)/python examples/simulate_toluene.py raw/toluene
 	$(BIN)/python examples/simulate_water_calibration.py raw/water_calibration

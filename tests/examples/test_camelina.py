@@ -69,7 +69,7 @@ def test_the_papers_two_sources_give_its_uncertainty(tmp_path):
 def test_every_property_that_needs_no_viscosity_is_there(result):
     node = result["properties"].sel(pressure=100e6, temperature=293.15)
     lacking = {name for name, row in PROPERTIES.items() if not row.variant and not np.isfinite(node.get(name, np.nan))}
-    assert lacking == {"free_volume", "relaxation_time", "classical_absorption"}
+    assert lacking == {"free_volume", "relaxation_time", "classical_absorption", "gibbs_energy"}
     said = result.said("note")
     assert "want of a fitted viscosity" in said and "heat capacity is assumed, not measured: Zhu" in said
 

@@ -8,7 +8,7 @@ from samples import P, T, tabled
 
 
 def test_a_thermometer_shared_by_two_tables_is_counted_once(tmp_path):
-    result = evaluate(tabled(tmp_path, sensors={"temperature": {"u": "0.5 K"}}))
+    result = evaluate(tabled(tmp_path, sensors={"temperature": {"u": "0.5 K", "varies_over": "none"}}))
     assert so.read_budget(result["points/speed_of_sound"], "speed_of_sound")["thermometer"].values == approx(1.75)
     grid = result["properties"]
     slope = 3.5 * grid.density + 0.7 * grid.speed_of_sound
@@ -72,7 +72,7 @@ def test_implausible_values_draw_warnings(tmp_path):
 
 
 def test_student_factor_for_few_degrees_of_freedom(tmp_path):
-    folder = tabled(tmp_path, tables={"density": {"file": "rho.csv", "u": "1 kg/m3", "dof": 4}})
+    folder = tabled(tmp_path, tables={"density": {"file": "rho.csv", "u": "1 kg/m3", "dof": 4, "varies_over": "none"}})
     assert "only 4 effective degrees of freedom" in evaluate(folder).said("warning")
     # Table G.2 of the GUM.
     assert evaluate(folder, coverage_probability=0.95)["properties"].expanded_u_density.values == approx(

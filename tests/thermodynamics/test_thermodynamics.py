@@ -140,7 +140,7 @@ def test_each_input_is_carried_through_the_integration():
 def test_measured_and_acoustic_density_are_compared(tmp_path, error_at_top, warns):
     tables = {
         "speed_of_sound": {"file": "c.csv", "u": "0.05 %"},
-        "density": {"file": "rho.csv", "u": "0.05 %"},
+        "density": {"file": "rho.csv", "u": "0.05 %", "varies_over": "none"},
         "heat_capacity": "cp.csv",
     }
     folder = liquid_campaign(

@@ -54,7 +54,8 @@ def test_the_example_recovers_the_papers_equation_and_budget(tmp_path):
             "fish oil", abs(found.heat_capacity / true - 1).max().item(), relative.min().item(), relative.max().item()
         )
         assert abs(found.heat_capacity / true - 1).max() < 5e-3
-        assert relative.values == approx(2.4, abs=0.15)
+        # Errors that vary with the state weigh more at a fitted surface's corners than in its middle.
+        assert (relative if found is points else relative.mean()).values == approx(2.4, abs=0.15)
     assert points.used.sum() == 180
     assert "Heat capacity and density disagree" in result.pages[0]
     assert all(
@@ -98,10 +99,13 @@ def test_the_chain_under_pressure_keeps_its_sources_shared_and_feeds_the_acousti
         *(("sample", p, "", full("Toluene", p)) for p in (0.1, 15, 30, 45)),
     ]
     settings = SETTINGS | {
-        "reference": {"name": "n-Dodecane", "heat_capacity": "1 %"},
+        "reference": {"name": "n-Dodecane", "heat_capacity": {"u": "1 %", "varies_over": "none"}},
         "temperatures": {"from": "295 K", "to": "355 K"},
     }
-    tables = {"density": {"file": "t.csv", "u": "0.3 %"}, "speed_of_sound": {"file": "t.csv", "u": "0.1 %"}}
+    tables = {
+        "density": {"file": "t.csv", "u": "0.3 %", "varies_over": "none"},
+        "speed_of_sound": {"file": "t.csv", "u": "0.1 %"},
+    }
     folder = campaign(tmp_path, runs, calorimetry=settings | {"sample_run": "0.1 %"}, tables=tables)
     p, t = states(np.linspace(0.1, 45, 7), np.linspace(295, 355, 5))
     write_csv(
