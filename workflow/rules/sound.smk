@@ -50,8 +50,35 @@ rule time_of_flight:
         "{params.script} --stamp {input.stamp:q} --inputs {input:q} --outputs {output:q} --log {log:q}"
 
 
+rule phase_shift:
+    """Extrapolate the delays at several carriers to infinite frequency."""
+    input:
+        stamp=stamp("phase_shift"),
+        delays=RESULTS / "points/time_of_flight.nc",
+        calibration=if_planned("phase_shift", "*calibration.nc"),
+    output:
+        intercepts=RESULTS / "fits/phase_shift.nc",
+    log:
+        RESULTS / "logs/phase_shift.log",
+    wildcard_constraints:
+        campaign=ANY_CAMPAIGN,
+    group:
+        GROUP
+    message:
+        MESSAGE
+    conda:
+        "../../envs/numerics.yaml"
+    resources:
+        mem_mb=growing(500),
+        runtime=growing(2),
+    params:
+        script=run_script("phase_shift.py"),
+    shell:
+        "{params.script} --stamp {input.stamp:q} --inputs {input:q} --outputs {output:q} --log {log:q}"
+
+
 rule calibration:
-    """Find a cell's path from runs with water."""
+    """Find a cell's path from runs with a liquid of known speed."""
     input:
         stamp=stamp("calibration"),
         delays=RESULTS / "points/time_of_flight.nc",

@@ -12,6 +12,7 @@ WIDEST_ISOTHERM = 3.0  # K; compression warms a sample by a kelvin or two
 TEMPERATURE_GAP_SHARE, SMALLEST_TEMPERATURE_GAP, LARGEST_TEMPERATURE_GAP = 0.02, 0.3, 1.0  # of the range; K; K
 PRESSURE_GAP_SHARE, SMALLEST_PRESSURE_GAP = 0.005, 2e4  # of the highest pressure; Pa
 REPEAT_GAP_SHARE, REPEAT_GAP = 1e-3, 1e3  # of the highest pressure, plus Pa: repeats agree more closely than isobars
+CARRIER_GAP = 0.1  # relative; absorption lowers the frequency of one carrier by less from one state to the next
 WIDEST_IN_GAPS = 3  # a continuous sweep of pressure has no gaps, so it is cut into pieces of this width
 
 
@@ -32,6 +33,11 @@ def isotherms(temperature: Array) -> Array:
 
 def isobars(pressure: Array) -> Array:
     return _levels(pressure, pressure_tolerance(pressure), WIDEST_IN_GAPS * pressure_tolerance(pressure))
+
+
+def carriers(frequency: Array) -> Array:
+    """The number of each record's carrier, counted from the lowest."""
+    return _levels(np.log(frequency), CARRIER_GAP, WIDEST_IN_GAPS * CARRIER_GAP)
 
 
 def states(pressure: Array, temperature: Array) -> Array:

@@ -1,5 +1,6 @@
 """Names, symbols and units of the quantities that appear in results."""
 
+import math
 from dataclasses import dataclass
 
 from sonotherm.core.constants import ATMOSPHERE, MEGAPASCAL
@@ -56,7 +57,10 @@ CELL_QUANTITIES = (
     Quantity("path_length", "path length", "L", "m", "mm", 1e-3),
     Quantity("thermal_expansion", "thermal expansion", "α", "K-1", "10⁻⁶/K", 1e-6),
     Quantity("linear_compressibility", "linear compressibility", "β", "Pa-1", "10⁻⁶/MPa", 1e-12),
+    Quantity("delay_offset", "delay offset", "τ_d", "s", "ns", 1e-9),
 )
+PHASE_SHIFT = Quantity("phase_shift", "phase shift", "φ", "rad", "°", math.pi / 180)
+INTERCEPT = Quantity("intercept", "delay at infinite frequency", "τ_0", "s", "ns", 1e-9)
 
 MEASURANDS = {
     measurand.name: measurand

@@ -46,6 +46,7 @@ USUAL_SIZES = {
     "s": {"ps": 1e-12, "ns": 1e-9, "us": 1e-6, "ms": 1e-3, "min": 60.0},
     "kg": {"mg": 1e-6, "g": 1e-3},
     "Hz": {"kHz": 1e3, "MHz": 1e6},
+    "rad": {"deg": math.pi / 180, "°": math.pi / 180},
     "V": {"mV": 1e-3},
     "kg/m3": {"g/cm3": 1e3},
     "kg/mol": {"g/mol": 1e-3},
@@ -61,6 +62,7 @@ _EXAMPLES = {
     "m3": "cm3",
     "kg": "g",
     "Hz": "MHz",
+    "rad": "deg",
     "Pa s": "mPa s",
     "1/Pa": "1/MPa",
 }

@@ -17,3 +17,5 @@ FIRST = (0, 1)
 CURRENT: Version = parse_version(__version__) or (0, 0)
 # The first version with each default; docs/upgrading.md describes them.
 ERRORS_VARY = (0, 2)
+COLD_AND_HOT_WATER = (0, 2)
+CONTINUITY_BY_CARRIER = (0, 2)

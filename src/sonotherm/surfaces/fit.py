@@ -11,7 +11,7 @@ from sonotherm.core.findings import Finding, dump_findings, note, warning
 from sonotherm.core.levels import isotherms, snapped
 from sonotherm.core.quantities import MEASURANDS, PRESSURE, TEMPERATURE, Measurand
 from sonotherm.formats.netcdf.results import attributes, units
-from sonotherm.formats.netcdf.uncertain import read_uncertain
+from sonotherm.formats.netcdf.uncertain import read_budget, read_uncertain
 from sonotherm.surfaces.fitting import fit_surface
 from sonotherm.surfaces.polynomial import Axes, Polynomial
 from sonotherm.surfaces.scales import SCALES
@@ -23,6 +23,7 @@ from sonotherm.uncertainty.coverage import Coverage
 from sonotherm.uncertainty.least_squares import FitRefused, independent_columns
 
 NOTABLE_CHI_SQUARED = 2.0
+ALARMING_CHI_SQUARED = 9.0  # three times the stated scatter, which chance hardly gives even with one spare point
 SMALLEST_NOTABLE_MISFIT = 0.5  # of the surface's standard uncertainty
 LARGEST_UNMODELLED_DRIFT = 0.5  # K
 STRAIGHTER_THAN_MEASURED = 0.02  # of the systematic uncertainty; measured points scatter more about a line
@@ -64,6 +65,7 @@ def fit_points(campaign: Campaign, quantity: str, points: xr.Dataset, coverage: 
     )
     chosen = "as asked" if settings.degree or settings.terms else "by cross-validation"
     findings = _findings(measurand, surface, dataset.isel(point=used))
+    findings += _excess_scatter(measurand, surface, points.isel(point=used), dataset["residual"].values[used])
     is_straight = surface.form.degree_in_temperature == 1 and not surface.spans("pressure")
     if (
         table
@@ -108,13 +110,6 @@ def _findings(measurand: Measurand, surface: Surface, points: xr.Dataset) -> lis
                 "more terms or another pressure_axis, or look for an offset between runs."
             )
         )
-    if surface.chi_squared > NOTABLE_CHI_SQUARED:
-        findings.append(
-            note(
-                f"The {label} points scatter {np.sqrt(surface.chi_squared):.2g} times as much as their stated random "
-                "uncertainties explain. The excess is in the surface's budget as 'scatter', but not in the points'."
-            )
-        )
     form = surface.form
     if form.degree_in_temperature == 0 and np.ptp(t) > LARGEST_UNMODELLED_DRIFT:
         findings.append(
@@ -141,6 +136,35 @@ def _findings(measurand: Measurand, surface: Surface, points: xr.Dataset) -> lis
             )
         )
     return findings
+
+
+def _excess_scatter(measurand: Measurand, surface: Surface, points: xr.Dataset, residuals: Array) -> list[Finding]:
+    """A warning only if the measurement has a random uncertainty of its own, and the excess outweighs a point's u."""
+    if not surface.chi_squared > NOTABLE_CHI_SQUARED:
+        return []
+    values = read_uncertain(points, measurand.name)
+    text = (
+        f"The {measurand.label} points scatter {float(f'{np.sqrt(surface.chi_squared):.2g}'):g} times as much as their "
+        "stated random uncertainties explain. The excess is in the surface's budget as 'scatter', but not in the "
+        "points'."
+    )
+    of_sensors = {*read_budget(points, "pressure"), *read_budget(points, "temperature")}
+    own = [response for source, response in values.pointwise.items() if source.name not in of_sensors]
+    is_stated = np.any(own, axis=0) if own else np.zeros(len(residuals), dtype=bool)
+    if not is_stated.any():
+        return [note(text)]
+    squares = residuals[is_stated] ** 2
+    is_far_more = np.mean(squares / values.u_random[is_stated] ** 2) > ALARMING_CHI_SQUARED
+    if not (is_far_more and np.mean(squares / values.u[is_stated] ** 2) > 1):
+        return [note(text)]
+    size = np.sqrt(np.mean(squares / values.value[is_stated] ** 2))
+    where = f"tables.{measurand.name}" if points["tabulated"].values[is_stated].all() else "the instrument's readings"
+    return [
+        warning(
+            f"{text} It is {100 * size:.2g} % rms, more than their whole standard uncertainty. Find its cause in the "
+            f"residuals, or state it as u_random of {where} or of the sensors."
+        )
+    ]
 
 
 def _is_patterned(residuals: Array) -> bool:

@@ -11,6 +11,7 @@ from sonotherm.formats.tables.table import PRESSURE_COLUMN, TEMPERATURE_COLUMN, 
 FILE_COLUMN = Column(("file", "filename", "file name"))
 CHANNEL_COLUMN = Column(("channel",))
 INDEX_COLUMN = Column(("index",))
+FREQUENCY_COLUMN = Column(("f", "frequency"), "Hz")
 NEAR_COLUMN = Column(("near",), "s")
 GATE_COLUMNS = [Column((f"gate{echo}_{end}",), "s") for echo in (1, 2) for end in ("start", "stop")]
 

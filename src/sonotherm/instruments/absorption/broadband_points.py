@@ -20,11 +20,12 @@ from sonotherm.instruments.absorption.spectrum import Spectrum, kept_for_absorpt
 from sonotherm.instruments.absorption.stokes import classical_absorption
 from sonotherm.instruments.points import WAVEFORM_NOISE
 from sonotherm.instruments.sensors.readings import sensor_readings
-from sonotherm.instruments.sound.cell import acoustic_path, diffraction, timed_records
+from sonotherm.instruments.sound.cell import acoustic_path, calibration_in, delay_offset, diffraction, timed_records
 from sonotherm.instruments.sound.echoes.delay import time_of_flight
 from sonotherm.instruments.sound.echoes.quality import Quality
 from sonotherm.instruments.sound.record_files import RecordFile
 from sonotherm.instruments.sound.record_list import read_records
+from sonotherm.instruments.sound.travel_time import travel_time
 from sonotherm.uncertainty.core import Uncertain
 from sonotherm.uncertainty.inputs import type_b
 from sonotherm.uncertainty.propagation import propagate
@@ -51,6 +52,18 @@ def _usable_records(campaign: Campaign, delays: xr.Dataset) -> tuple[xr.Dataset,
     return records.isel(record=kept & (records["quality"].values == 0) & (records["excluded"].values == 0)), findings
 
 
+def _phase_corrections(
+    campaign: Campaign, earlier: Mapping[str, xr.Dataset], offset: Uncertain, rows: Array
+) -> tuple[Uncertain, Uncertain]:
+    """For these rows of all records: the phase shift, and the time by which the choice of band may be off."""
+    delays = earlier["points/time_of_flight"]
+    timed = timed_records(campaign, delays.assign(row=("record", range(delays.sizes["record"]))))
+    path, _ = acoustic_path(campaign, earlier, timed.pressure, timed.temperature)
+    travel = travel_time(campaign, timed, offset, path.value)
+    band = travel.line.band if travel.line else Uncertain(np.zeros(()))
+    return travel.phase.subset(np.searchsorted(timed.records["row"].values, rows)), band
+
+
 def broadband_points(campaign: Campaign, earlier: Mapping[str, xr.Dataset]) -> Spectrum:
     assert campaign.settings.absorption and campaign.settings.absorption.echoes
     water, sources = campaign.settings.absorption.echoes.water, campaign.sources
@@ -73,12 +86,24 @@ def broadband_points(campaign: Campaign, earlier: Mapping[str, xr.Dataset]) -> S
     p, t = of_point["pressure"].values, of_point["temperature"].values
     path, findings = acoustic_path(campaign, earlier, *sensor_readings(campaign, p, t))
     delay = sources.readings("cell.time_of_flight", of_point["time_of_flight"].values - phase / omega, at=States(p, t))
+    offset, _ = delay_offset(campaign, calibration_in(earlier))  # the speeds of sound have its findings
+    delay = delay - offset
     spread, lead = (
         diffraction(campaign, path.value, path.value / delay.value / frequency, part) for part in ("real", "imag")
     )
+    if campaign.settings.ultrasound.phase_shift:
+        shift, band = _phase_corrections(campaign, earlier, offset, of_point["row"].values)
+        lead, delay = lead + shift, delay + band
+    if campaign.settings.ultrasound.phase_shift == "fit":
+        findings.append(
+            warning(
+                "The fitted phase shift takes up the liquid's dispersion too, so the phase velocities show too "
+                "little of it. Fit it in a liquid without dispersion, and state it under ultrasound.phase_shift."
+            )
+        )
 
     if water:
-        reflection, has_value = _reflection_in_water(campaign, water, frequency, path)
+        reflection, has_value = _reflection_in_water(campaign, water, frequency, path, float(offset.value))
         findings.append(
             note("The reflection loss is that of the water run. A sample of another impedance loses otherwise.")
         )
@@ -104,7 +129,7 @@ def broadband_points(campaign: Campaign, earlier: Mapping[str, xr.Dataset]) -> S
     )
     if silent := np.delete(records["file"].values, rows.astype(int)).tolist():
         findings.append(warning(f"The echoes' spectra are too weak for an absorption in {first_few(silent)}."))
-    if not campaign.settings.cell.diffraction:
+    if not campaign.settings.cell.corrects_diffraction:
         findings.append(note("The absorption is not corrected for diffraction; see cell.diffraction."))
     quality = (Quality.WEAK * ~has_value).astype(np.int16)
     return Spectrum(
@@ -113,7 +138,7 @@ def broadband_points(campaign: Campaign, earlier: Mapping[str, xr.Dataset]) -> S
 
 
 def _reflection_in_water(
-    campaign: Campaign, run: WaterRun, frequency: Array, path: Uncertain
+    campaign: Campaign, run: WaterRun, frequency: Array, path: Uncertain, offset: float
 ) -> tuple[Uncertain, Array]:
     """The loss in dB that neither the water's absorption nor its diffraction explains, and where it is known."""
     assert campaign.settings.ultrasound is not None
@@ -132,7 +157,7 @@ def _reflection_in_water(
             else "water is not liquid there"
         )
         raise campaign.document.fault(key, cause, "Use another, with both echoes inside the gates")
-    water_path = float(known["speed_of_sound"] * record["time_of_flight"].item())
+    water_path = float(known["speed_of_sound"] * (record["time_of_flight"].item() - offset))
     if abs(water_path / path.value.mean() - 1) > LARGEST_PATH_MISMATCH:
         raise campaign.document.fault(
             key,

@@ -1,24 +1,29 @@
-"""The path of a cell, and its change with temperature and pressure, from runs with water."""
+"""The path of a cell, its change with temperature and pressure, and its dead time, from runs with a known liquid."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from sonotherm.campaign.exclusions import is_excluded
 from sonotherm.campaign.load import Campaign
 from sonotherm.core.arrays import Array
 from sonotherm.core.constants import ATMOSPHERE, MEGAPASCAL
+from sonotherm.core.errors import InputError
 from sonotherm.core.findings import Finding, counted, dump_findings, first_few, note, warning
-from sonotherm.core.fluid import PHASES, Fluid
 from sonotherm.core.levels import independent_levels
-from sonotherm.core.quantities import PRESSURE, TEMPERATURE
+from sonotherm.core.quantities import CELL_QUANTITIES, PRESSURE, TEMPERATURE
 from sonotherm.formats.netcdf.results import attributes, flag, units
 from sonotherm.formats.netcdf.uncertain import Entry, uncertain_dataset
-from sonotherm.instruments.sound.cell import PATH_KEYS, Timed, plane_wave_delay, timed_records
+from sonotherm.instruments.sound.carrier_line import levels_of
+from sonotherm.instruments.sound.cell import Timed, delay_offset, timed_records
+from sonotherm.instruments.sound.dead_time import Evidence, inseparable, signs_of_dead_time
+from sonotherm.instruments.sound.omissions import beyond_uncertainty, corrections_of, omissions
 from sonotherm.instruments.sound.physics import REFERENCE_TEMPERATURE
+from sonotherm.instruments.sound.reference_speeds import reference_speeds
+from sonotherm.instruments.sound.travel_time import Travel, travel_time, usable
 from sonotherm.uncertainty.core import Uncertain, covariance
 from sonotherm.uncertainty.coverage import Coverage
 from sonotherm.uncertainty.group_offsets import with_group_offsets
@@ -30,10 +35,11 @@ LARGEST_RESIDUAL = 1e-3  # relative; a skipped cycle is several times this
 LARGEST_MISS = 0.4  # of a cycle, from the nominal path; a wrong polarity gives half of one
 # Beyond any metal, glass or ceramic. A cycle skipped on a whole isotherm or isobar leaves no other trace.
 PLAUSIBLE = {"thermal_expansion": 5e-5, "linear_compressibility": 3e-11}
+OFFSET_PASSES = 3  # a fitted offset changes the path, and that the diffraction
 
 
 class _PathFit(NamedTuple):
-    constants: dict[str, Uncertain]  # by PATH_KEYS
+    constants: dict[str, Uncertain]  # by the names of CELL_QUANTITIES
     free: list[str]  # the coefficients that were fitted
     unknown: list[str]  # those that are neither fitted nor stated
     reference_pressure: float
@@ -44,22 +50,34 @@ class _PathFit(NamedTuple):
 
 
 def calibrate(campaign: Campaign, delays: xr.Dataset, coverage: Coverage) -> xr.Dataset:
-    timed, water = timed_records(campaign, delays), Fluid("Water")
+    timed = timed_records(campaign, delays)
     p, t, files = timed.pressure.value, timed.temperature.value, timed.records["file"].values
-    known = water.properties(p, t)
-    kept = (timed.records["quality"].values == 0) & (timed.records["excluded"].values == 0)
-    kept &= ~is_excluded(campaign.settings, "speed_of_sound", p, t)
-    used, findings = kept & (known["phase"] == PHASES.index("liquid")), timed.findings
+    kept = usable(campaign, timed)
+    reference = reference_speeds(campaign, timed, kept)
+    speed = reference.speed
+    used, findings = kept & reference.is_known, timed.findings + reference.findings
     if (kept & ~used).any():
-        findings.append(warning(f"Water is not liquid, or beyond IAPWS-95, at {first_few(files[kept & ~used])}."))
+        findings.append(warning(f"{reference.where_unknown} at {first_few(files[kept & ~used])}."))
     if not used.any():
+        if kept.any():
+            cause = f"no record can be used. {reference.where_unknown} at all of them"
+            raise campaign.document.fault("calibration", cause, "Check p and T, and their units")
         raise campaign.document.fault(
             "calibration", "no record can be used", "See the flags in points/time_of_flight.nc"
         )
 
-    speed = _speed_in_water(campaign, timed, known)
-    paths = propagate(np.multiply, speed, plane_wave_delay(campaign, timed, speed.value * timed.delay.value))
-    fit = _fit_path(campaign, paths, p, t, used)
+    stated_offset, of_offset = delay_offset(campaign)
+    if campaign.settings.calibration.delay_offset:
+        travel, paths, fit = _fit_with_offset(campaign, timed, speed, used)
+    else:
+        travel, paths = _paths(campaign, timed, speed, stated_offset)
+        fit = _fit_path(campaign, paths, p, t, used)
+    if campaign.settings.cell.delay_offset:
+        fit.constants["delay_offset"] = stated_offset
+    findings += of_offset + travel.findings
+    findings += beyond_uncertainty(omissions(campaign, timed, travel._replace(used=used), paths.value), paths)
+    evidence = Evidence(speed.value[used], p[used], paths.subset(used), fit.residuals[used], reference.sources)
+    findings += _dead_time(campaign, fit, evidence, t[used])
     cycle = np.median((speed.value * timed.records["period"].values)[used])
     findings += _skipped_cycles(fit, files, used) + _off_nominal(campaign, fit, cycle)
     if fit.unknown:
@@ -67,6 +85,7 @@ def calibrate(campaign: Campaign, delays: xr.Dataset, coverage: Coverage) -> xr.
             note(f"The records do not give the {' or the '.join(fit.unknown).replace('_', ' ')}: it counts as zero.")
         )
     findings += campaign.sources.unstated("sensors.pressure", "sensors.temperature")
+    findings += campaign.sources.variation_findings()
 
     dataset = _constants_dataset(fit.constants, coverage).assign(
         pressure=("point", p, attributes(PRESSURE)),
@@ -77,28 +96,59 @@ def calibrate(campaign: Campaign, delays: xr.Dataset, coverage: Coverage) -> xr.
     )
     return dataset.assign_attrs(
         title="calibration of the cell",
-        reference=water.description,
+        reference=reference.description,
         reference_pressure=fit.reference_pressure,
         reference_temperature=fit.reference_temperature,
-        diffraction_corrected=int(bool(campaign.settings.cell.diffraction)),
+        diffraction_corrected=int(campaign.settings.cell.corrects_diffraction),
+        **corrections_of(campaign, travel._replace(used=used)),
         findings=dump_findings(findings),
     )
 
 
-def _speed_in_water(campaign: Campaign, timed: Timed, known: Mapping[str, Array]) -> Uncertain:
-    """With the equation's own slopes: a finite step in p or T could leave the liquid, as at the triple point."""
-    p, t = timed.pressure, timed.temperature
-
-    def model(pressure: Array, temperature: Array, level: Array, rise: Array) -> Array:
-        speed = known["speed_of_sound"] + known["speed_by_pressure"] * (pressure - p.value)
-        speed = speed + known["speed_by_temperature"] * (temperature - t.value)
-        return speed * (1 + level + rise * p.value / (100 * MEGAPASCAL))
-
-    errors = (campaign.sources.relative_error(f"calibration.{key}") for key in ("speed_of_sound", "per_100_MPa"))
-    return propagate(model, p, t, *errors)
+def _paths(campaign: Campaign, timed: Timed, speed: Uncertain, offset: Uncertain) -> tuple[Travel, Uncertain]:
+    travel = travel_time(campaign, timed, offset, speed.value * (timed.delay.value - offset.value))
+    return travel, propagate(np.multiply, speed, travel.time)
 
 
-def _fit_path(campaign: Campaign, paths: Uncertain, p: Array, t: Array, used: Array) -> _PathFit:
+def _fit_with_offset(
+    campaign: Campaign, timed: Timed, speed: Uncertain, used: Array
+) -> tuple[Travel, Uncertain, _PathFit]:
+    """Each pass fits what the last has left of the offset."""
+    offset = Uncertain(np.zeros(()))
+    for _ in range(OFFSET_PASSES):
+        travel, paths = _paths(campaign, timed, speed, Uncertain(offset.value))
+        fit = _fit_path(campaign, paths, timed.pressure.value, timed.temperature.value, used, speed.value)
+        offset = fit.constants["delay_offset"] = fit.constants["delay_offset"] + offset.value
+        if fit.constants["path_length"].value <= 0:
+            raise _cannot_separate(campaign)
+    return travel, paths, fit
+
+
+def _cannot_separate(campaign: Campaign) -> InputError:
+    cause = "the speed of sound varies too little in these records to separate an offset from the path"
+    remedy = "Measure at more states, state the coefficients under cell, or state cell.delay_offset"
+    return campaign.document.fault("calibration.delay_offset", cause, remedy)
+
+
+def _dead_time(campaign: Campaign, fit: _PathFit, evidence: Evidence, t: Array) -> list[Finding]:
+    """`t` is of the used records, like the evidence."""
+    settings = campaign.settings
+    if settings.calibration.delay_offset:
+        return inseparable(fit.constants["delay_offset"], evidence, fit.free, fit.unknown)
+    if settings.cell.delay_offset or settings.ultrasound.reference:  # settled, or warned of as certain
+        return []
+    trial = None
+    with suppress(InputError):
+        found = _fit_path(campaign, evidence.paths, evidence.pressure, t, np.ones(len(t), dtype=bool), evidence.speed)
+        trial = found.constants["delay_offset"], found.residuals
+    fitted = {key: fit.constants[key] for key in ("path_length", *fit.free)}
+    return signs_of_dead_time(evidence, fitted, trial, campaign.sources.constant("calibration.nominal_path"))
+
+
+def _fit_path(
+    campaign: Campaign, paths: Uncertain, p: Array, t: Array, used: Array, speed: Array | None = None
+) -> _PathFit:
+    """With `speed`, a delay offset is fitted too: it lengthens each path by that speed times the offset."""
     cell = campaign.settings.cell
     spans = {
         "thermal_expansion": np.ptp(t[used]) >= NARROWEST["temperature"]
@@ -116,6 +166,10 @@ def _fit_path(campaign: Campaign, paths: Uncertain, p: Array, t: Array, used: Ar
     constants = {key: campaign.sources.constant(f"cell.{key}") for key in changes}
     lengths = propagate(lambda path, a, b: path / (1 + a * (t - t0) + b * (p0 - p)), paths, *constants.values())
     design = np.column_stack([np.ones(len(used)), *(changes[key] for key in free)])
+    if speed is not None:
+        if levels_of(p[used], t[used]).max() < design.shape[1]:
+            raise _cannot_separate(campaign)
+        design = np.column_stack([design, speed * lengths.value / paths.value])
     try:
         fit = fit_linear(design, lengths, "path", used)
     except FitRefused as refusal:
@@ -131,6 +185,8 @@ def _fit_path(campaign: Campaign, paths: Uncertain, p: Array, t: Array, used: Ar
     )
     constants["path_length"] = solution[0]
     constants |= {key: propagate(np.divide, solution[column], solution[0]) for column, key in enumerate(free, 1)}
+    if speed is not None:
+        constants["delay_offset"] = solution[-1]
     return _PathFit(constants, free, unknown, p0, t0, residuals, design[used] * weights[:, None], weights)
 
 
@@ -149,7 +205,7 @@ def _skipped_cycles(fit: _PathFit, files: Array, used: Array) -> list[Finding]:
     return findings + [
         warning(
             f"The calibrated {key.replace('_', ' ')} is too large for a cell of metal or glass. Look for a cycle "
-            "skipped on a whole isotherm or isobar, and check that the liquid is pure water."
+            "skipped on a whole isotherm or isobar, and check that the liquid is pure."
         )
         for key in fit.free
         if abs(fit.constants[key].value) > PLAUSIBLE[key]
@@ -176,9 +232,10 @@ def _constants_dataset(constants: Mapping[str, Uncertain], coverage: Coverage) -
         for key, x in constants.items()
     }
     entries = {
-        key: Entry(renamed[key], {"long_name": key.replace("_", " "), **units(unit)}, True)
-        for key, unit in zip(PATH_KEYS, ("m", "K-1", "Pa-1"), strict=True)
+        q.name: Entry(renamed[q.name], {"long_name": q.label, **units(q.unit)}, True)
+        for q in CELL_QUANTITIES
+        if q.name in renamed
     }
-    matrix = np.array([[covariance(renamed[a], renamed[b]) for a in PATH_KEYS] for b in PATH_KEYS])
-    meaning = {"long_name": f"covariance in SI of {', '.join(PATH_KEYS)}", "units": "1"}
+    matrix = np.array([[covariance(renamed[a], renamed[b]) for a in entries] for b in entries])
+    meaning = {"long_name": f"covariance in SI of {', '.join(entries)}", "units": "1"}
     return uncertain_dataset(entries, [], coverage).assign(covariance=(("constant", "other_constant"), matrix, meaning))

@@ -1,4 +1,4 @@
-"""The acoustic path of a campaign's cell, and its delays corrected for diffraction."""
+"""The acoustic path of a campaign's cell, its dead time and its diffraction."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -16,8 +16,9 @@ from sonotherm.formats.netcdf.uncertain import read_uncertain
 from sonotherm.instruments.lists import unplaced
 from sonotherm.instruments.points import WAVEFORM_NOISE
 from sonotherm.instruments.sensors.readings import sensor_readings
-from sonotherm.instruments.sound.diffraction import diffraction_between, diffraction_correction
+from sonotherm.instruments.sound.diffraction import diffraction_between, diffraction_correction, diffraction_of_one
 from sonotherm.instruments.sound.physics import path_length
+from sonotherm.instruments.sound.record_settings import TRIGGER
 from sonotherm.uncertainty.core import Uncertain
 from sonotherm.uncertainty.propagation import propagate
 
@@ -45,11 +46,15 @@ def timed_records(campaign: Campaign, delays: xr.Dataset) -> Timed:
     return Timed(delays, *state, delay, findings + campaign.sources.unstated("cell.time_of_flight"))
 
 
+def calibration_in(earlier: Mapping[str, xr.Dataset]) -> xr.Dataset | None:
+    return next((dataset for name, dataset in earlier.items() if name.rpartition("/")[2] == "calibration"), None)
+
+
 def acoustic_path(
     campaign: Campaign, earlier: Mapping[str, xr.Dataset], pressure: Uncertain, temperature: Uncertain
 ) -> tuple[Uncertain, list[Finding]]:
     cell, sources = campaign.settings.cell, campaign.sources
-    calibration = next((dataset for name, dataset in earlier.items() if name.endswith("/calibration")), None)
+    calibration = calibration_in(earlier)
     if calibration is None:
         constants = [sources.constant(f"cell.{key}", pressure.shape) for key in PATH_KEYS]
         reference = cell.model_dump(include={"reference_pressure", "reference_temperature"}, exclude_none=True)
@@ -74,7 +79,7 @@ def _calibration_findings(
     ]
     if calibration.attrs["simulated"] and not campaign.settings.simulated:
         findings.append(warning("The calibration is simulated, not measured."))
-    if bool(calibration.attrs["diffraction_corrected"]) != bool(campaign.settings.cell.diffraction):
+    if bool(calibration.attrs["diffraction_corrected"]) != campaign.settings.cell.corrects_diffraction:
         findings.append(
             warning(
                 "Only one of this campaign and its calibration corrects for diffraction. Give both the same "
@@ -98,20 +103,41 @@ def _calibration_findings(
     return findings
 
 
+def delay_offset(campaign: Campaign, calibration: xr.Dataset | None = None) -> tuple[Uncertain, list[Finding]]:
+    """The dead time that the campaign states, or else that of its calibration; zero without either."""
+    stated, offset = campaign.settings.cell.delay_offset, campaign.sources.constant("cell.delay_offset")
+    findings = campaign.sources.unstated("cell.delay_offset") if stated and stated.value else []
+    if calibration is None:
+        return offset, findings
+    inherited = (
+        read_uncertain(calibration, "delay_offset") if "delay_offset" in calibration else Uncertain(np.zeros(()))
+    )
+    if stated is None:
+        text = f"The calibration's delay offset of {1e9 * inherited.value:.4g} ns is subtracted from every delay."
+        return inherited, [note(text)] if inherited.value else []
+    if not np.isclose(stated.value, inherited.value, atol=0):
+        findings.append(
+            warning(
+                f"cell.delay_offset is {1e9 * stated.value:.4g} ns, but the calibration found its path with "
+                f"{1e9 * inherited.value:.4g} ns. Unless the electronics have changed since, give the offset in the "
+                "calibration alone, which passes it on."
+            )
+        )
+    return offset, findings
+
+
 def diffraction(campaign: Campaign, path: Array, wavelength: Array, part: str) -> Uncertain:
-    """The "real" (nepers) or "imag" (radians) part of ln(D₂/D₁); zero if the cell states no transducer."""
-    if not campaign.settings.cell.diffraction:
+    """The "real" (nepers) or "imag" (radians) part of ln(D₂/D₁); zero if the cell states no transducer.
+
+    D₁ is 1 for a reference that has crossed no liquid.
+    """
+    cell, sources = campaign.settings.cell, campaign.sources
+    if not cell.corrects_diffraction:
         return Uncertain(np.zeros(np.shape(path)))
-    sources = campaign.sources
     first, radius = (
         sources.constant(f"cell.diffraction.{key}", np.shape(path)) for key in ("first_path", "transducer_radius")
     )
     error = sources.relative_error("cell.diffraction.model")
+    if cell.diffraction.first_path is None or campaign.settings.ultrasound.reference == TRIGGER:
+        return diffraction_correction(lambda a: diffraction_of_one(path, wavelength, a), part, error, radius)
     return diffraction_correction(lambda z, a: diffraction_between(z, path, wavelength, a), part, error, first, radius)
-
-
-def plane_wave_delay(campaign: Campaign, timed: Timed, path: Array) -> Uncertain:
-    """Diffraction lets the second echo arrive early."""
-    period = timed.records["period"].values
-    lead = diffraction(campaign, path, path / timed.delay.value * period, "imag")
-    return propagate(lambda delay, lead: delay + lead * period / (2 * np.pi), timed.delay, lead)

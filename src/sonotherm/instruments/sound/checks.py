@@ -10,6 +10,7 @@ from sonotherm.core.progress import tracked
 from sonotherm.instruments.sound.calibration_campaign import calibration_campaign
 from sonotherm.instruments.sound.record_files import RecordFile
 from sonotherm.instruments.sound.record_list import read_records
+from sonotherm.instruments.sound.record_settings import TRIGGER
 
 FEWEST_FOR_ONE_FAULT = 5
 
@@ -29,6 +30,8 @@ def check_waveforms(campaign: Campaign) -> None:
     for file in tracked(files, "records read"):
         with faults.collect():
             time = file.read().time
+            if settings.reference not in ("", TRIGGER):
+                file._replace(channel=settings.reference).read()
             if any(stop <= time[0] or start >= time[-1] for start, stop in settings.gates or ()):
                 cause = f"a gate lies outside a record, which runs from {time[0] * 1e6:.4g} to {time[-1] * 1e6:.4g} us"
                 raise campaign.document.fault("ultrasound.gates", cause, "Give the gates on the files' time axis")

@@ -3,7 +3,8 @@
 import numpy as np
 
 from sonotherm.core.arrays import Array
-from sonotherm.core.levels import isotherms
+from sonotherm.core.levels import carriers, isotherms
+from sonotherm.instruments.sound.carrier_line import has_several_carriers
 from sonotherm.surfaces.jumps import displaced, find_jumps
 
 NEIGHBOURS = 3  # pressures on each side
@@ -13,6 +14,20 @@ SPEED_BY_TEMPERATURE = 4e-3  # relative, per K: as much as a liquid shows far fr
 # The smallest relative jump to look for is a third of the candidates' spacing, but within these limits.
 SMALLEST_JUMP_LIMITS = 2e-4, 1e-3
 FEWEST_PRESSURES = 4  # which the cubic through the neighbours needs
+
+
+def continuous_by_carrier(
+    pressure: Array, temperature: Array, delay: Array, spacing: Array, good: Array, ambiguous: Array
+) -> Array:
+    """`continuous_delays` for each carrier apart, if states have several: a phase shift gives each its own curve."""
+    columns, known = (pressure, temperature, delay, spacing, good, ambiguous), np.flatnonzero(good | ambiguous)
+    if not has_several_carriers(pressure[known], temperature[known], 1 / spacing[known]):
+        return continuous_delays(*columns)
+    expected, carrier = np.full(len(delay), np.nan), carriers(1 / spacing[known])
+    for number in range(carrier.max() + 1):
+        rows = known[carrier == number]
+        expected[rows] = continuous_delays(*(column[rows] for column in columns))
+    return expected
 
 
 def continuous_delays(

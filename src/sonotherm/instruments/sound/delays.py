@@ -10,11 +10,13 @@ from sonotherm.core.errors import InputError
 from sonotherm.core.findings import Finding, counted, dump_findings, first_few, note, warning
 from sonotherm.core.flags import describe
 from sonotherm.core.quantities import PRESSURE, TEMPERATURE
+from sonotherm.core.versions import CONTINUITY_BY_CARRIER
 from sonotherm.formats.netcdf.results import attributes, flag
-from sonotherm.instruments.sound.continuity import continuous_delays
+from sonotherm.instruments.sound.continuity import continuous_by_carrier, continuous_delays
 from sonotherm.instruments.sound.echoes.quality import REMEDIES, Quality, Repair
 from sonotherm.instruments.sound.record_files import reading_warnings
 from sonotherm.instruments.sound.record_list import Records, read_records
+from sonotherm.instruments.sound.through_transmission import meaning_of_delay
 from sonotherm.instruments.sound.timing import time_records
 from sonotherm.uncertainty.coverage import Coverage
 from sonotherm.uncertainty.inputs import type_b
@@ -46,7 +48,11 @@ def gather_delays(
     ):
         result[name] = "record", np.array(texts, dtype=object), {"long_name": label}
     findings = records.findings + assumed + _findings(result)
-    if np.isnan(records.listing.gates).any():
+    if np.isfinite(records.frequency).any():
+        result["listed_frequency"] = "record", records.frequency, {"long_name": "carrier as listed", "units": "Hz"}
+    if reference := campaign.settings.ultrasound.reference:
+        findings.append(note(f"Each delay is the {meaning_of_delay(reference)}."))
+    if np.isnan(records.listing.gates[:, 0]).any():
         findings.append(note("Echoes were found automatically. Check them in the overview of the records."))
     return result.assign_attrs(
         title="times of flight", coverage=str(coverage), findings=dump_findings(findings)
@@ -57,15 +63,14 @@ def _join_isotherms(campaign: Campaign, records: Records, result: xr.Dataset) ->
     """Times again, in place, the records whose neighbours call for another cycle, or decide between two."""
     settings = campaign.settings.ultrasound
     assert settings is not None
-    if not settings.continuity:
+    if settings.reference or not settings.continuity:
         return
     conditions, quality, delay = records.conditions, result["quality"].values, result["time_of_flight"].values.copy()
     kept = ~conditions.excluded & np.isfinite(delay)
     half_cycle = result["period"].values / 2
     spacing = half_cycle * (1 if settings.polarity == "auto" else 2)
-    near = continuous_delays(
-        *conditions[:2], delay, spacing, kept & (quality == 0), kept & (quality == Quality.AMBIGUOUS_CYCLE)
-    )
+    columns = *conditions[:2], delay, spacing, kept & (quality == 0), kept & (quality == Quality.AMBIGUOUS_CYCLE)
+    near = (continuous_by_carrier if campaign.defaults >= CONTINUITY_BY_CARRIER else continuous_delays)(*columns)
     rows = np.flatnonzero(np.isfinite(near) & np.isnan(records.listing.near))
     if len(rows):
         again = time_records(campaign, records.listing._replace(near=near).select(rows))

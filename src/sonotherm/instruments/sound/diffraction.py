@@ -55,6 +55,11 @@ def diffraction_between(first_path: Array, extra_path: Array, wavelength: Array,
     )
 
 
+def diffraction_of_one(path: Array, wavelength: Array, radius: Array) -> Array:
+    """ln D for one arrival."""
+    return np.log(diffraction_factor(path, wavelength, radius))
+
+
 def diffraction_correction(
     logarithm: Callable[..., Array], part: str, error: Uncertain, *geometry: Uncertain
 ) -> Uncertain:

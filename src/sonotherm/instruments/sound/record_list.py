@@ -8,12 +8,14 @@ import numpy as np
 
 from sonotherm.campaign.load import Campaign
 from sonotherm.core.arrays import Array
-from sonotherm.core.findings import Finding, first_few, warning
+from sonotherm.core.errors import InputError
+from sonotherm.core.findings import Finding, first_few, note, warning
 from sonotherm.formats.tables.conditions import Conditions, optional_numbers, read_conditions, require_all
-from sonotherm.formats.tables.records import FILE_COLUMN, GATE_COLUMNS, NEAR_COLUMN, read_record_list
+from sonotherm.formats.tables.records import FILE_COLUMN, FREQUENCY_COLUMN, GATE_COLUMNS, NEAR_COLUMN, read_record_list
 from sonotherm.formats.tables.table import Table
 from sonotherm.instruments.lists import unread_columns
 from sonotherm.instruments.sound.record_files import RecordFile, listed_records, unmatched_files
+from sonotherm.instruments.sound.record_settings import TRIGGER
 
 
 class Listing(NamedTuple):
@@ -21,7 +23,7 @@ class Listing(NamedTuple):
 
     names: list[str]
     files: list[RecordFile]
-    gates: Array  # (record, echo, start or stop); NaN for automatic ones
+    gates: Array  # (record, echo, start or stop); NaN for automatic ones, and for the second if there is one
     near: Array  # NaN unless the user pins the cycle
 
     def select(self, rows: Array) -> "Listing":
@@ -33,16 +35,27 @@ class Records(NamedTuple):
     listing: Listing
     conditions: Conditions
     findings: list[Finding]
+    frequency: Array  # NaN where the list states none
 
 
 def read_records(campaign: Campaign) -> Records:
     table = read_record_list(campaign.document.file("ultrasound.records"))
     listing, conditions = _listing(campaign, table, slice(None)), read_conditions(table)
+    frequency = _frequencies(table)
     findings = unread_columns(table) + unmatched_files(table)
     counts = Counter(compress(zip(listing.names, listing.files, strict=True), ~conditions.excluded))
     if repeated := [name for (name, _), count in counts.items() if count > 1]:
         findings.append(warning(f"{table.path.name} lists {first_few(repeated)} more than once."))
-    return Records(listing, conditions, findings)
+    return Records(listing, conditions, findings, frequency)
+
+
+def _frequencies(table: Table) -> Array:
+    """A column `f` that holds something else is no fault: each record shows its own frequency."""
+    try:
+        return optional_numbers(table, FREQUENCY_COLUMN)
+    except InputError as error:
+        table.remark(note(f"{table.path.name}: the carriers' frequencies are not used, as {error.cause}."))
+        return np.full(len(table.rows), np.nan)
 
 
 def read_listing(campaign: Campaign, part: slice) -> Listing:
@@ -56,14 +69,22 @@ def _listing(campaign: Campaign, table: Table, part: slice) -> Listing:
     names = table.texts(FILE_COLUMN)
     require_all(table, np.array([name != "" for name in names]), "the row names no file", "Fill it in")
     own = np.column_stack([optional_numbers(table, column) for column in GATE_COLUMNS]).reshape(-1, 2, 2)
-    gates, near = np.where(np.isnan(own), settings.gates or np.nan, own), optional_numbers(table, NEAR_COLUMN)
-    in_order = (np.diff(gates, axis=1) > 0).all(axis=(1, 2)) & (np.diff(gates, axis=2) > 0).all(axis=(1, 2))
+    common = np.full((2, 2), np.nan)
+    for number, gate in enumerate(settings.gates or ()):
+        common[number] = gate
+    gates, near = np.where(np.isnan(own), common, own), optional_numbers(table, NEAR_COLUMN)
+    is_open, is_absent = gates[..., 0] < gates[..., 1], np.isnan(gates).all(axis=2)
+    are_two = is_open.all(axis=1) & (gates[:, 0] < gates[:, 1]).all(axis=1) & (settings.reference != TRIGGER)
+    is_one = is_open[:, 0] & is_absent[:, 1] & bool(settings.reference)
+    wanted = "gate1_start and gate1_stop" if settings.reference else "all four times"
     require_all(
         table,
-        np.logical_or(in_order, np.isnan(gates).all(axis=(1, 2))),
+        are_two | is_one | is_absent.all(axis=1),
         "the gates are incomplete or out of order",
-        "Give all four times, or set ultrasound.gates",
+        f"Give {wanted}, or set ultrasound.gates",
     )
+    if settings.reference:
+        require_all(table, np.isnan(near), "one arrival has no cycle for near to pin", "Use gates instead")
     require_all(table, ~(near <= 0), "near is not positive", "Give the approximate delay")
     files = listed_records(table.part(part), settings.channel, settings.sample_rate)
     labels = [file.label(name) for file, name in zip(files, names[part], strict=True)]

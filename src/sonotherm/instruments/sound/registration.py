@@ -10,6 +10,11 @@ from sonotherm.project.steps import Plan, Step, files_on_disk, misnamed_files
 
 DELAYS, ECHOES = "points/time_of_flight.nc", "points/echoes.nc"
 RECORDS = "ultrasound.records"
+# Apart from the corrections, so that another phase shift times no waveform again.
+KEYS_OF_TIMING = [
+    f"ultrasound.{key}" for key in ("records", "channel", "sample_rate", "reference", "gates", "polarity")
+]
+KEYS_OF_CORRECTIONS = ["ultrasound.reference", "ultrasound.polarity", "ultrasound.phase_shift"]
 
 
 def add_to_plan(plan: Plan) -> None:
@@ -24,7 +29,8 @@ def add_to_plan(plan: Plan) -> None:
     plan.check(".checks:check_waveforms")
     _plan_timing(plan)
     plan.figure("waveform", "records", ".waveform_figures:waveform_figure")
-    plan.figure("correlation", "records", ".waveform_figures:correlation_figure")
+    if not plan.given("ultrasound.reference"):
+        plan.figure("correlation", "records", ".waveform_figures:correlation_figure")
     plan.figure("records", "records", ".waveform_figures:overview_figure")
     plan.table("time_of_flight", ".sheets:delay_sheet")
     plan.chapter(".sheets:chapter")
@@ -32,11 +38,30 @@ def add_to_plan(plan: Plan) -> None:
     if plan.given("calibration") is not None:
         settings = ["calibration", "cell", "sensors", "correlations", "exclude"]
         plan.step("calibration", outputs=["calibration.nc"], inputs=[DELAYS], settings=settings)
+        plan.step(
+            "calibration", outputs=[], settings=[*KEYS_OF_CORRECTIONS, "sample.purity"], files=["calibration.table"]
+        )
+        plan.check(".reference_speeds:check_reference")
         plan.figure("calibration", "points", ".calibration_figure:calibration_figure")
         plan.table("calibration", ".sheets:calibration_sheet")
     elif plan.given("cell.path_length") or name:
         inputs = [DELAYS, *calibration_inputs(plan.document)]
         plan.points("speed_of_sound", "ultrasound", ".points:sound_points", inputs=inputs, settings=["cell", "sensors"])
+        plan.steps["points_speed_of_sound"].settings += KEYS_OF_CORRECTIONS
+    if plan.given("ultrasound.phase_shift") == "fit":
+        _plan_phase_shift(plan)
+
+
+def _plan_phase_shift(plan: Plan) -> None:
+    plan.step(
+        "phase_shift",
+        outputs=["fits/phase_shift.nc"],
+        inputs=[DELAYS, "calibration.nc", *calibration_inputs(plan.document)],
+        settings=[*KEYS_OF_CORRECTIONS, "cell", "sensors", "correlations", "exclude"],
+        in_check=plan.given("calibration") is None,  # which is too slow for it
+    )
+    plan.figure("phase_shift", "points", ".phase_shift_figure:phase_shift_figure")
+    plan.table("phase_shift", ".sheets:intercept_sheet")
 
 
 def _plan_timing(plan: Plan) -> None:
@@ -54,7 +79,7 @@ def _plan_timing(plan: Plan) -> None:
             plan.steps[f"echoes_{number}"] = Step(
                 "echoes",
                 chunks[-1:],
-                settings=["ultrasound"],
+                settings=list(KEYS_OF_TIMING),
                 file_keys=[RECORDS],
                 files=files_on_disk(files[own]),
                 part={"first": first, "headings": headings, "rows": rows[own]},
@@ -63,7 +88,7 @@ def _plan_timing(plan: Plan) -> None:
         "time_of_flight",
         outputs=[DELAYS, ECHOES],
         inputs=chunks,
-        settings=["ultrasound"],
+        settings=[*KEYS_OF_TIMING, "ultrasound.continuity"],
         files=[RECORDS],
         in_check=True,
     )

@@ -19,6 +19,7 @@ from sonotherm.instruments.sound.echoes.outline import OUTLINE_BINS, outlines
 from sonotherm.instruments.sound.echoes.quality import Quality
 from sonotherm.instruments.sound.echoes.shots import shot_scatter
 from sonotherm.instruments.sound.record_list import Listing
+from sonotherm.instruments.sound.through_transmission import describe_arrivals, time_one_arrival
 
 SAMPLES_IN_MEMORY = 2**20  # on one thread; more would fall out of the cache between reading and timing
 SHOTS_DISAGREE = "its shots have different delays (if they are different states, list each with its index)"
@@ -28,20 +29,24 @@ Batch = dict[int, Waveform]  # by row; alike in length, rate, and in having gate
 
 def time_records(campaign: Campaign, listing: Listing, threads: int = 1) -> xr.Dataset:
     """Along `record`, with an outline of each for the overview."""
-    assert campaign.settings.ultrasound is not None
-    count = len(listing.files)
+    settings, count = campaign.settings.ultrasound, len(listing.files)
+    assert settings is not None
     result, problems, assumed = untimed(count), [""] * count, [""] * count
     result["outline"] = ("record", "bin"), np.zeros((count, OUTLINE_BINS), dtype=np.int8)
     result["start_time"], result["duration"] = (("record", np.full(count, np.nan)) for _ in range(2))
     result["shots"] = "record", np.zeros(count, dtype=np.int32), {"long_name": "shots averaged", "units": "1"}
+    if settings.reference:
+        describe_arrivals(result, settings.reference)
     for batch in _batches(listing, SAMPLES_IN_MEMORY if threads == 1 else threads * SAMPLES_PER_BATCH, problems):
-        timed, disagreeing = _time_batch(batch, listing, campaign.settings.ultrasound.polarity, threads)
-        for name, values in timed.items():
+        if settings.reference:
+            _time_arrivals(batch, listing, settings.reference, result, problems)
+        else:
+            _time_echoes(batch, listing, settings.polarity, threads, result, problems)
+        result["outline"].values[list(batch)] = outlines(np.array([waveform.signal for waveform in batch.values()]))
+        for name, values in _layout(list(batch.values())).items():
             result[name].values[list(batch)] = values
         for row, waveform in batch.items():
             assumed[row] = "; ".join(waveform.notes)
-        for row in disagreeing:
-            problems[row] = f"{listing.names[row]}: {SHOTS_DISAGREE}"
     result["problem"] = "record", np.array(problems, dtype=object), {"long_name": "why the file could not be read"}
     result["assumed"] = "record", np.array(assumed, dtype=object), {"long_name": "what was assumed in reading"}
     return result
@@ -55,7 +60,7 @@ def _batches(listing: Listing, most_samples: int, problems: list[str]) -> Iterat
         try:
             waveform = file.read()
         except InputError as error:
-            problems[row] = ", ".join(filter(None, [listing.names[row], error.place])) + f": {error.cause}"
+            problems[row] = _problem(listing.names[row], error)
             continue
         waiting[len(waveform.signal), waveform.sample_interval, bool(is_automatic[row])][row] = waveform
         samples += waveform.signal.size if waveform.shots is None else waveform.shots.size
@@ -65,8 +70,33 @@ def _batches(listing: Listing, most_samples: int, problems: list[str]) -> Iterat
     yield from waiting.values()
 
 
-def _time_batch(batch: Batch, listing: Listing, polarity: Polarity, threads: int) -> tuple[dict[Any, Any], list[int]]:
-    """The variables of these records, and the rows whose shots disagree."""
+def _problem(name: str, error: InputError) -> str:
+    return ", ".join(filter(None, [name, error.place])) + f": {error.cause}"
+
+
+def _layout(waveforms: list[Waveform]) -> dict[str, Any]:
+    return {
+        "start_time": [waveform.start_time for waveform in waveforms],
+        "duration": len(waveforms[0].signal) * waveforms[0].sample_interval,
+        "shots": [1 if waveform.shots is None else len(waveform.shots) for waveform in waveforms],
+    }
+
+
+def _time_arrivals(batch: Batch, listing: Listing, reference: str, result: xr.Dataset, problems: list[str]) -> None:
+    """Fills in these rows of `result` and `problems`."""
+    columns = {name: variable.values for name, variable in result.items()}
+    for row, waveform in batch.items():
+        try:
+            for name, value in time_one_arrival(listing.files[row], waveform, listing.gates[row], reference).items():
+                columns[name][row] = value
+        except InputError as error:  # of the reference channel
+            problems[row] = _problem(listing.names[row], error)
+
+
+def _time_echoes(
+    batch: Batch, listing: Listing, polarity: Polarity, threads: int, result: xr.Dataset, problems: list[str]
+) -> None:
+    """Fills in these rows of `result` and `problems`."""
     rows, waveforms = list(batch), list(batch.values())
     signals, starts = np.array([w.signal for w in waveforms]), np.array([w.start_time for w in waveforms])
     interval, gates, near = (
@@ -82,9 +112,6 @@ def _time_batch(batch: Batch, listing: Listing, polarity: Polarity, threads: int
         )
 
     found: dict[Any, Any] = {name: variable.values for name, variable in timer(signals, slice(None)).items()}
-    found |= {"start_time": starts, "duration": signals.shape[1] * interval, "outline": outlines(signals)}
-    found["shots"] = [1 if waveform.shots is None else len(waveform.shots) for waveform in waveforms]
-    disagreeing = []
     for i, waveform in enumerate(waveforms):
         if waveform.shots is None:
             continue
@@ -94,5 +121,6 @@ def _time_batch(batch: Batch, listing: Listing, polarity: Polarity, threads: int
         found["quality"][i] |= Quality.CLIPPED * scatter.clipped
         if scatter.disagree:
             found["quality"][i], found["time_of_flight"][i] = Quality.UNREADABLE, np.nan
-            disagreeing.append(rows[i])
-    return found, disagreeing
+            problems[rows[i]] = f"{listing.names[rows[i]]}: {SHOTS_DISAGREE}"
+    for name, values in found.items():
+        result[name].values[rows] = values

@@ -52,6 +52,9 @@ def overview_figure(results: Results) -> Plot:
     figure.colorbar(picture, label="swing / dB", aspect=40)
     middle = start + (delays["window_start"].values + delays["window_stop"].values) / 2 / MICROSECOND
     picks = np.array([middle, middle + delays["time_of_flight"].values / MICROSECOND])
+    timed = "the two echoes that were"
+    if "arrival_time" in delays:
+        picks, timed = delays["arrival_time"].values[np.newaxis] / MICROSECOND, "the arrival that was"
     flagged, excluded = delays["quality"].values != 0, delays["excluded"].values != 0
     repaired, number = delays["repair"].values != 0, np.arange(1, count + 1)
     plain = ~flagged & ~excluded & ~repaired & np.isin(number - 1, shown)
@@ -66,7 +69,7 @@ def overview_figure(results: Results) -> Plot:
             # A record without picks is marked at the edge.
             axes.plot(
                 np.nan_to_num(picks[:, rows], nan=last).ravel(),
-                np.tile(number[rows], 2),
+                np.tile(number[rows], len(picks)),
                 marker,
                 color=colour,
                 label=label,
@@ -80,7 +83,7 @@ def overview_figure(results: Results) -> Plot:
         if count > 1.5 * MOST_LINES
         else ""
     )
-    return Plot(figure, f"All records in the order of their list, with the two echoes that were timed.{thinned}")
+    return Plot(figure, f"All records in the order of their list, with {timed} timed.{thinned}")
 
 
 def waveform_figure(results: Results) -> Plot:
@@ -94,11 +97,20 @@ def waveform_figure(results: Results) -> Plot:
     for start, stop in gates:
         whole.axvspan(start / MICROSECOND, stop / MICROSECOND, color="0.9", linewidth=0, zorder=0)
     caption = f"The record {name}" + (" with its gates in grey." if gates else ".")
+    is_one_arrival = "arrival_time" in record
     if np.isnan(delay):
         close.remove()
-        return Plot(figure, f"{caption} No two echoes were found.")
+        return Plot(figure, f"{caption} {'No arrival was' if is_one_arrival else 'No two echoes were'} found.")
 
     start, stop = (time[0] + record[bound].item() / MICROSECOND for bound in ("window_start", "window_stop"))
+    if is_one_arrival:
+        part = (time >= 2 * start - stop) & (time <= 2 * stop - start)
+        close.plot(time[part], signal[part], color=PALETTE[0], label="arrival")
+        for axes, label in ((whole, None), (close, "centre of its envelope")):
+            axes.axvline(record["arrival_time"].item() / MICROSECOND, linestyle="--", color=PALETTE[3], label=label)
+        close.set(xlabel="$t$ / µs", ylabel="signal / V")
+        figure.legend(loc="outside lower center", ncols=2)
+        return Plot(figure, f"{caption} The delay is the {record['time_of_flight'].attrs['long_name']}.")
     second_scale = np.sign(record["correlation"].item()) / record["amplitude_ratio"].item()
     for label, shift, scale, colour, line in (
         ("first echo", 0.0, 1.0, PALETTE[0], "-"),

@@ -26,6 +26,9 @@ VARIABLES = {
     "signal_to_noise": ("1", "peak of the weaker echo over the rms noise in its band"),
     "carrier_frequency": ("Hz", "dominant frequency of the first echo"),
     "period": ("s", "spacing of the correlation's crests at the chosen peak"),
+    "effective_frequency": ("Hz", "frequency at which a phase shift acts on the delay"),
+    "phase_intercept": ("rad", "lead of the second echo's carrier over its envelope, against the first echo"),
+    "u_phase_intercept": ("rad", "standard uncertainty of the phase intercept from noise alone"),
     "window_start": ("s", "start of the compared part of the first echo, from the first sample"),
     "window_stop": ("s", "end of the compared part of the first echo, from the first sample"),
 }
@@ -138,6 +141,9 @@ def _in_si(picks: Picks, sample_interval: float) -> dict[str, Any]:
         "u_time_of_flight": picks.u_lag * sample_interval,
         "carrier_frequency": picks.carrier / sample_interval,
         "period": picks.period * sample_interval,
+        "effective_frequency": picks.omega / (2 * np.pi * sample_interval),
+        "phase_intercept": picks.intercept,
+        "u_phase_intercept": picks.u_intercept,
         "window_start": picks.window_start * sample_interval,
         "window_stop": picks.window_stop * sample_interval,
     }

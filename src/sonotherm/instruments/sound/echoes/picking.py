@@ -44,6 +44,9 @@ class Picks(NamedTuple):
     window_start: Array
     window_stop: Array
     period: Array
+    omega: Array
+    intercept: Array
+    u_intercept: Array
     cycle_shift: Array  # half cycles
     repair: Array
     beats: Array  # whether the envelope beats; the other fields then hold only for a correlation that is not thinned
@@ -140,9 +143,10 @@ def pick(signals: Array, found: Correlated, gates: Array, polarity: Polarity, ne
     echo_flags = Quality.CUT_BY_GATE * cut + Quality.AMBIGUOUS_CYCLE * ambiguous + Quality.AMBIGUOUS_ECHO * other_echo
     # Without an echo, its edges and cycles are not worth a flag of their own.
     quality = Quality.CLIPPED * clipped + np.where(weak, Quality.WEAK, echo_flags)
+    u_lag = np.where(timed, match.lag_per_noise * np.sqrt(white_variance), np.nan)
     return Picks(
         np.where(timed, match.lag, np.nan),
-        np.where(timed, match.lag_per_noise * np.sqrt(white_variance), np.nan),
+        u_lag,
         quality,
         sign * match.correlation,
         amplitude_ratio,
@@ -151,6 +155,9 @@ def pick(signals: Array, found: Correlated, gates: Array, polarity: Polarity, ne
         window.start,
         window.stop,
         np.where(timed, step * crest_spacing(found.correlation, match.lag / step), np.nan),
+        np.where(timed & (match.omega > 0), match.omega, np.nan),
+        np.where(timed, match.intercept, np.nan),
+        u_lag * match.intercept_per_lag,
         shift * timed,
         repair * timed,
         beats,
