@@ -19,6 +19,7 @@ SEED = 1995
 PATH, EXPANSION, COMPRESSIBILITY, RADIUS = 25.6e-3, 16e-6, 2e-12, 2.5e-3  # SI, at 20 °C and one atmosphere
 INTERVAL, SAMPLES, CARRIER = 16e-9, 2048, 5e6
 PRESSURES, TEMPERATURES = (0.101325, 25, 50, 75, 100), (10, 25, 40)  # MPa, °C
+QUADRATURE = np.polynomial.legendre.leggauss(240)
 
 CAMPAIGN = """\
 # Simulated, not measured. Made by examples/simulate_water_calibration.py.
@@ -43,7 +44,7 @@ def between_discs(
     wavenumber: NDArray[np.complexfloating], distance: float, radius: float
 ) -> NDArray[np.complexfloating]:
     """The mean pressure on a disc from an equal one (Rayleigh), summed over the sideways offset of two points."""
-    nodes, weights = np.polynomial.legendre.leggauss(240)
+    nodes, weights = QUADRATURE
     x = (nodes + 1) / 2  # the offset, in diameters
     overlap = 2 / np.pi * (np.arccos(x) - x * np.sqrt(1 - x**2))
     ray = np.hypot(distance, 2 * radius * x)

@@ -14,6 +14,7 @@ from sonotherm.formats.netcdf.results import attributes, units
 from sonotherm.formats.netcdf.uncertain import read_budget, read_uncertain
 from sonotherm.surfaces.fitting import fit_surface
 from sonotherm.surfaces.polynomial import Axes, Polynomial
+from sonotherm.surfaces.roughness import roughness
 from sonotherm.surfaces.scales import SCALES
 from sonotherm.surfaces.settings import Fit
 from sonotherm.surfaces.storage import surface_dataset
@@ -23,7 +24,7 @@ from sonotherm.uncertainty.coverage import Coverage
 from sonotherm.uncertainty.least_squares import FitRefused, independent_columns
 
 NOTABLE_CHI_SQUARED = 2.0
-ALARMING_CHI_SQUARED = 9.0  # three times the stated scatter, which chance hardly gives even with one spare point
+ALARMING_SCATTER = 3.0  # times the stated one, which chance hardly gives even with one spare point
 SMALLEST_NOTABLE_MISFIT = 0.5  # of the surface's standard uncertainty
 LARGEST_UNMODELLED_DRIFT = 0.5  # K
 STRAIGHTER_THAN_MEASURED = 0.02  # of the systematic uncertainty; measured points scatter more about a line
@@ -65,7 +66,7 @@ def fit_points(campaign: Campaign, quantity: str, points: xr.Dataset, coverage: 
     )
     chosen = "as asked" if settings.degree or settings.terms else "by cross-validation"
     findings = _findings(measurand, surface, dataset.isel(point=used))
-    findings += _excess_scatter(measurand, surface, points.isel(point=used), dataset["residual"].values[used])
+    findings += _excess_scatter(measurand, surface, points.isel(point=used))
     is_straight = surface.form.degree_in_temperature == 1 and not surface.spans("pressure")
     if (
         table
@@ -138,7 +139,7 @@ def _findings(measurand: Measurand, surface: Surface, points: xr.Dataset) -> lis
     return findings
 
 
-def _excess_scatter(measurand: Measurand, surface: Surface, points: xr.Dataset, residuals: Array) -> list[Finding]:
+def _excess_scatter(measurand: Measurand, surface: Surface, points: xr.Dataset) -> list[Finding]:
     """A warning only if the measurement has a random uncertainty of its own, and the excess outweighs a point's u."""
     if not surface.chi_squared > NOTABLE_CHI_SQUARED:
         return []
@@ -150,19 +151,20 @@ def _excess_scatter(measurand: Measurand, surface: Surface, points: xr.Dataset, 
     )
     of_sensors = {*read_budget(points, "pressure"), *read_budget(points, "temperature")}
     own = [response for source, response in values.pointwise.items() if source.name not in of_sensors]
-    is_stated = np.any(own, axis=0) if own else np.zeros(len(residuals), dtype=bool)
-    if not is_stated.any():
+    if not own:
         return [note(text)]
-    squares = residuals[is_stated] ** 2
-    is_far_more = np.mean(squares / values.u_random[is_stated] ** 2) > ALARMING_CHI_SQUARED
-    if not (is_far_more and np.mean(squares / values.u[is_stated] ** 2) > 1):
+    is_stated = np.any(own, axis=0)
+    stated = values.subset(is_stated)
+    scatter = roughness(
+        surface, *(points[name].values[is_stated] for name in ("pressure", "temperature")), stated.value
+    )
+    if scatter <= max(ALARMING_SCATTER * np.sqrt(np.mean(stated.u_random**2)), np.median(stated.u)):
         return [note(text)]
-    size = np.sqrt(np.mean(squares / values.value[is_stated] ** 2))
     where = f"tables.{measurand.name}" if points["tabulated"].values[is_stated].all() else "the instrument's readings"
     return [
         warning(
-            f"{text} It is {100 * size:.2g} % rms, more than their whole standard uncertainty. Find its cause in the "
-            f"residuals, or state it as u_random of {where} or of the sensors."
+            f"{text} Even about a smooth curve it is {100 * scatter / np.median(stated.value):.2g} % rms, more than "
+            f"their whole standard uncertainty. Look for its cause in the residuals, or state it as u_random of {where}."
         )
     ]
 

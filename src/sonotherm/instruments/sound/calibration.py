@@ -57,7 +57,7 @@ def calibrate(campaign: Campaign, delays: xr.Dataset, coverage: Coverage) -> xr.
     speed = reference.speed
     used, findings = kept & reference.is_known, timed.findings + reference.findings
     if (kept & ~used).any():
-        findings.append(warning(f"{reference.where_unknown} at {first_few(files[kept & ~used])}."))
+        findings.append(warning(f"{reference.where_unknown} at {first_few(list(files[kept & ~used]))}."))
     if not used.any():
         if kept.any():
             cause = f"no record can be used. {reference.where_unknown} at all of them"
@@ -75,9 +75,13 @@ def calibrate(campaign: Campaign, delays: xr.Dataset, coverage: Coverage) -> xr.
     if campaign.settings.cell.delay_offset:
         fit.constants["delay_offset"] = stated_offset
     findings += of_offset + travel.findings
-    findings += beyond_uncertainty(omissions(campaign, timed, travel._replace(used=used), paths.value), paths)
+    omitted = beyond_uncertainty(omissions(campaign, timed, travel._replace(used=used), paths.value), paths)
     evidence = Evidence(speed.value[used], p[used], paths.subset(used), fit.residuals[used], reference.sources)
-    findings += _dead_time(campaign, fit, evidence, t[used])
+    findings += omitted
+    if campaign.settings.calibration.delay_offset:
+        findings += inseparable(fit.constants["delay_offset"], evidence, fit.free, fit.unknown)
+    elif not (campaign.settings.cell.delay_offset or omitted):  # what else is omitted would pass for an offset
+        findings += _dead_time(campaign, fit, evidence, t[used])
     cycle = np.median((speed.value * timed.records["period"].values)[used])
     findings += _skipped_cycles(fit, files, used) + _off_nominal(campaign, fit, cycle)
     if fit.unknown:
@@ -132,11 +136,6 @@ def _cannot_separate(campaign: Campaign) -> InputError:
 
 def _dead_time(campaign: Campaign, fit: _PathFit, evidence: Evidence, t: Array) -> list[Finding]:
     """`t` is of the used records, like the evidence."""
-    settings = campaign.settings
-    if settings.calibration.delay_offset:
-        return inseparable(fit.constants["delay_offset"], evidence, fit.free, fit.unknown)
-    if settings.cell.delay_offset or settings.ultrasound.reference:  # settled, or warned of as certain
-        return []
     trial = None
     with suppress(InputError):
         found = _fit_path(campaign, evidence.paths, evidence.pressure, t, np.ones(len(t), dtype=bool), evidence.speed)

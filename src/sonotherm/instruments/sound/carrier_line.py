@@ -26,6 +26,7 @@ class CarrierLine(NamedTuple):
     band: Uncertain  # zero, with the uncertainty in s that the choice of band gives every τ₀
     is_tested: bool  # whether a third carrier could show a curve
     scatter: float  # in s, beyond the delays' own random uncertainty
+    dof: int
     # The rest are by record.
     cycles: Array  # to add to its delay
     state: Array  # its number; −1 for a record that is not used
@@ -81,6 +82,7 @@ def fit_carriers(
         Uncertain(np.zeros(()), {BAND: np.array([move / HALF_WIDTH_IN_U["rectangular"]])} if is_tested else {}),
         is_tested,
         float(np.sqrt(excess)),
+        dof,
         for_all(cycles),
         for_all(state, -1),
         for_all(drift),

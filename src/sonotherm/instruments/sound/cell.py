@@ -126,11 +126,14 @@ def delay_offset(campaign: Campaign, calibration: xr.Dataset | None = None) -> t
     return offset, findings
 
 
-def diffraction(campaign: Campaign, path: Array, wavelength: Array, part: str) -> Uncertain:
-    """The "real" (nepers) or "imag" (radians) part of ln(D₂/D₁); zero if the cell states no transducer.
+def first_path(campaign: Campaign) -> float | None:
+    """Of the pulse that a delay is counted from, for a cell that corrects diffraction; None if it crosses no liquid."""
+    stated = campaign.settings.cell.diffraction.first_path
+    return stated.value if stated and campaign.settings.ultrasound.reference != TRIGGER else None
 
-    D₁ is 1 for a reference that has crossed no liquid.
-    """
+
+def diffraction(campaign: Campaign, path: Array, wavelength: Array, part: str) -> Uncertain:
+    """The "real" (nepers) or "imag" (radians) part of ln(D₂/D₁); zero if the cell states no transducer."""
     cell, sources = campaign.settings.cell, campaign.sources
     if not cell.corrects_diffraction:
         return Uncertain(np.zeros(np.shape(path)))
@@ -138,6 +141,6 @@ def diffraction(campaign: Campaign, path: Array, wavelength: Array, part: str) -
         sources.constant(f"cell.diffraction.{key}", np.shape(path)) for key in ("first_path", "transducer_radius")
     )
     error = sources.relative_error("cell.diffraction.model")
-    if cell.diffraction.first_path is None or campaign.settings.ultrasound.reference == TRIGGER:
+    if first_path(campaign) is None:
         return diffraction_correction(lambda a: diffraction_of_one(path, wavelength, a), part, error, radius)
     return diffraction_correction(lambda z, a: diffraction_between(z, path, wavelength, a), part, error, first, radius)

@@ -6,10 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from sonotherm.core.arrays import Array
-from sonotherm.core.findings import Finding, warning
+from sonotherm.core.findings import Finding, note, warning
+from sonotherm.instruments.sound.omissions import NEGLIGIBLE
 from sonotherm.uncertainty.core import Source, Uncertain
 
 OTHER_SPEED = 0.25  # relative: how far a sample's speed may well lie from the calibration's
+INSEPARABLE = 5.0  # a fitted offset that raises U by this factor draws a warning, and by less a note
 SIGNIFICANCE = 0.999
 LEAST_EXPLAINED = 0.75  # of the residuals' variance; the errors of the known speed have other shapes
 
@@ -30,7 +32,7 @@ class Evidence(NamedTuple):
     @property
     def expanded(self) -> float:
         """The relative U of a record's path."""
-        return float(np.median(self.paths.expanded() / self.paths.value))
+        return max(float(np.median(self.paths.expanded() / self.paths.value)), NEGLIGIBLE)
 
     def measured(self, x: Uncertain) -> Uncertain:
         """As if the known speed were exact."""
@@ -84,9 +86,9 @@ def inseparable(offset: Uncertain, evidence: Evidence, free: Sequence[str], unkn
         return findings
     others = " and its " + " and ".join(free).replace("_", " ") if free else ""
     remedy = "State the coefficients under cell, or widen the range." if free else "Widen the range."
-    text = (
-        f"The calibration's range cannot separate the delay offset, {1e9 * offset.value:.1f} ns with U = "
-        f"{1e9 * offset.expanded():.1f} ns, from the path{others}. That adds U = {100 * effect:.2g} % to a speed "
-        f"{100 * OTHER_SPEED:g} % from the calibration's. {remedy}"
-    )
+    size = f"the delay offset, {1e9 * offset.value:.1f} ns with U = {1e9 * offset.expanded():.1f} ns"
+    cost = f"adds U = {100 * effect:.2g} % to a speed {100 * OTHER_SPEED:g} % from the calibration's"
+    if effect <= INSEPARABLE * evidence.expanded:
+        return [*findings, note(f"Fitting {size}, {cost}.")]
+    text = f"The calibration's range cannot separate {size}, from the path{others}. That {cost}. {remedy}"
     return [*findings, warning(text)]

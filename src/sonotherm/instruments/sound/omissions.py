@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
-from scipy.special import stdtrit
+from scipy.special import ndtri, stdtrit
 
 from sonotherm.campaign.load import Campaign
 from sonotherm.core.arrays import Array
@@ -13,21 +13,14 @@ from sonotherm.instruments.sound.carrier_line import CarrierLine
 from sonotherm.instruments.sound.cell import Timed, delay_offset, timed_records
 from sonotherm.instruments.sound.diffraction import diffraction_between, diffraction_of_one
 from sonotherm.instruments.sound.record_settings import TRIGGER
-from sonotherm.instruments.sound.travel_time import (
-    HALF_BAND,
-    Travel,
-    carrier_lead,
-    envelope_lead,
-    line_through,
-    travel_time,
-)
+from sonotherm.instruments.sound.travel_time import HALF_BAND, Travel, line_through, travel_time
 from sonotherm.uncertainty.core import Uncertain
 
 FALSE_ALARM = 1e-4  # the chance that noise passes for an effect
 NEGLIGIBLE = 2e-5  # relative; no cell is known this well, even if its campaign states no uncertainty
 USUAL_RADIUS = 5e-3  # m, for a guess at the diffraction; a smaller transducer has more
-# Times U. A smaller guess needs the echoes' support; a larger one stands, as a phase lag could hide it in them.
-GUESS_THAT_STANDS = 3.0
+# A guess beyond both of these stands although the echoes show no lead, since a phase lag could hide it in them.
+LARGE_GUESS, GUESS_IN_U = 3e-4, 3.0
 MEDIAN_OVER_MEAN, DEVIATION_OVER_MAD = 1.25, 1.48  # for normal scatter
 OTHER_CARRIER = 0.15  # relative to the calibration's
 MEND_DIFFRACTION = "Give the transducer's radius under cell.diffraction, or set that to none if it is negligible."
@@ -48,7 +41,7 @@ def beyond_uncertainty(suspected: list[Omission], values: Uncertain) -> list[Fin
             worst = np.nanargmax(size)
             findings.append(
                 warning(
-                    f"{evidence} The results may be off by {100 * size[worst]:.2g} %, where U is "
+                    f"{evidence} The results may be off by up to {100 * size[worst]:.2g} %, where U is "
                     f"{100 * expanded[worst]:.2g} %. {remedy}"
                 )
             )
@@ -84,7 +77,7 @@ def omissions(
     if path is None:
         return []
 
-    lead, noise = _unexplained_lead(campaign, timed, travel, path)
+    lead, noise = _unexplained_lead(timed, travel)
     if abs(lead) > noise:
         remedies = [MEND_DIFFRACTION] if cell.diffraction is None else []
         if is_phase_open:
@@ -97,9 +90,10 @@ def omissions(
     if guessed_lead is None or line:
         return []
     is_ruled_out = abs(lead) + noise < np.nanmedian(guessed_lead)
-    if is_ruled_out and cell.path_length and not (cell.path_length.common or cell.time_of_flight.common):
-        return []  # a U without any systematic part has its own warning
-    return [Omission(guessed_lead * per_radian, guess, MEND_DIFFRACTION, GUESS_THAT_STANDS if is_ruled_out else 1.0)]
+    size = guessed_lead * per_radian
+    if is_ruled_out:
+        return [Omission(size, guess, MEND_DIFFRACTION, GUESS_IN_U)] if np.nanmax(size) > LARGE_GUESS else []
+    return [Omission(size, guess, MEND_DIFFRACTION)]
 
 
 def omitted_without_path(campaign: Campaign, delays: xr.Dataset) -> list[Finding]:
@@ -123,16 +117,16 @@ def _carrier_dependence(campaign: Campaign, line: CarrierLine, per_radian: Array
     return [Omission(abs(phase) * per_radian, evidence, remedy)]
 
 
-def _unexplained_lead(campaign: Campaign, timed: Timed, travel: Travel, path: Array) -> tuple[float, float]:
-    """The echoes' median phase intercept beyond what is corrected, and the most that noise could give."""
-    wavelength = path / travel.time.value * timed.records["period"].values
-    of_diffraction = carrier_lead(campaign, path, wavelength).value - envelope_lead(campaign, path, wavelength).value
-    left = (timed.records["phase_intercept"].values - of_diffraction - travel.phase.value)[travel.used]
+def _unexplained_lead(timed: Timed, travel: Travel) -> tuple[float, float]:
+    """The echoes' median phase intercept beyond what is corrected, and the most that its uncertainty could give."""
+    explained = travel.diffraction_intercept
+    left = (timed.records["phase_intercept"].values - explained.value - travel.phase.value)[travel.used]
     left = np.angle(np.exp(1j * left))  # a record that was moved by a cycle keeps its envelope
     lead = np.median(left)
     scatter = DEVIATION_OVER_MAD * np.median(np.abs(left - lead))
     deviation = max(scatter, np.median(timed.records["u_phase_intercept"].values[travel.used]))
-    return float(lead), float(-stdtrit(1e9, FALSE_ALARM / 2) * MEDIAN_OVER_MEAN * deviation / np.sqrt(len(left)))
+    noise = -ndtri(FALSE_ALARM / 2) * MEDIAN_OVER_MEAN * deviation / np.sqrt(len(left))
+    return float(lead), float(np.hypot(noise, np.median(explained.expanded()[travel.used])))
 
 
 def _guessed_lead(path: Array, wavelength: Array, is_one_arrival: bool) -> Array:
@@ -181,7 +175,7 @@ def mismatches(campaign: Campaign, travel: Travel, calibration: xr.Dataset | Non
     if calibration is None or not travel.used.any():
         return []
     own, settings = corrections_of(campaign, travel), campaign.settings.ultrasound
-    theirs = {"timed_against": "the first echo", "phase_shift": 0.0} | calibration.attrs
+    theirs: dict[Any, Any] = {"timed_against": "the first echo", "phase_shift": 0.0} | calibration.attrs
     texts = []
     if own["timed_against"] != theirs["timed_against"]:
         texts.append(

@@ -14,9 +14,8 @@ from sonotherm.formats.netcdf.results import attributes
 from sonotherm.formats.netcdf.uncertain import Entry, uncertain_dataset
 from sonotherm.instruments.sound.cell import acoustic_path, calibration_in, delay_offset, timed_records
 from sonotherm.instruments.sound.travel_time import travel_time
-from sonotherm.uncertainty.core import Source, Uncertain, group_sums
+from sonotherm.uncertainty.core import Uncertain, group_sums
 from sonotherm.uncertainty.coverage import Coverage
-from sonotherm.uncertainty.least_squares import SCATTER
 
 
 def fit_phase_shift(campaign: Campaign, earlier: Mapping[str, xr.Dataset], coverage: Coverage) -> xr.Dataset:
@@ -37,9 +36,6 @@ def fit_phase_shift(campaign: Campaign, earlier: Mapping[str, xr.Dataset], cover
     used = line.state >= 0
     state, weights, frequency = line.state[used], line.weights[used], travel.frequency[used]
     times, lag = (travel.time - line.drift).subset(used), 1 / (2 * np.pi * frequency)
-    if line.scatter:
-        scatter = {Source(SCATTER, evaluation="A"): np.full(len(state), line.scatter)}
-        times = Uncertain(times.value, times.shared, {**times.pointwise, **scatter})
     intercept = _state_means(times, weights, state)
     entries = {
         "phase_shift": Entry(

@@ -73,7 +73,7 @@ def _listing(campaign: Campaign, table: Table, part: slice) -> Listing:
     for number, gate in enumerate(settings.gates or ()):
         common[number] = gate
     gates, near = np.where(np.isnan(own), common, own), optional_numbers(table, NEAR_COLUMN)
-    is_open, is_absent = gates[..., 0] < gates[..., 1], np.isnan(gates).all(axis=2)
+    is_open, is_absent = gates[..., 0] < gates[..., 1], np.asarray(np.isnan(gates).all(axis=2))
     are_two = is_open.all(axis=1) & (gates[:, 0] < gates[:, 1]).all(axis=1) & (settings.reference != TRIGGER)
     is_one = is_open[:, 0] & is_absent[:, 1] & bool(settings.reference)
     wanted = "gate1_start and gate1_stop" if settings.reference else "all four times"

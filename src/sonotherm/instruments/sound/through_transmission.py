@@ -16,6 +16,9 @@ from sonotherm.instruments.sound.echoes.shots import FEWEST_GROUPS, MOST_GROUPS
 from sonotherm.instruments.sound.record_files import RecordFile
 from sonotherm.instruments.sound.record_settings import TRIGGER
 
+# The rms width of the band that times a Gaussian pulse, times the length of the pulse's timed part.
+BANDWIDTH_TIMES_LENGTH = 0.42
+
 Variables = dict[str, float]  # of one record, by their names in the result
 
 
@@ -33,6 +36,7 @@ def describe_arrivals(result: xr.Dataset, reference: str) -> None:
         "signal_to_noise": "peak of the arrival over the rms noise in its band",
         "carrier_frequency": "mean frequency of the arrival",
         "effective_frequency": "mean frequency of the arrival",
+        "bandwidth": "rms width of the arrival's band over its mean frequency",
         "period": "period of the arrival's carrier",
         "window_start": "start of the timed part of the arrival, from the first sample",
         "window_stop": "end of the timed part of the arrival, from the first sample",
@@ -96,6 +100,7 @@ def _time(channels: list[Waveform], gates: list[Array]) -> Variables:
         "signal_to_noise": arrival.signal_to_noise,
         "carrier_frequency": arrival.frequency / interval,
         "effective_frequency": arrival.frequency / interval,
+        "bandwidth": BANDWIDTH_TIMES_LENGTH / ((arrival.stop - arrival.start + 1) * arrival.frequency),
         "period": interval / arrival.frequency,
         "window_start": arrival.start * interval,
         "window_stop": arrival.stop * interval,

@@ -9,10 +9,12 @@ from sonotherm.campaign.exclusions import is_excluded
 from sonotherm.campaign.load import Campaign
 from sonotherm.core.arrays import Array
 from sonotherm.core.findings import Finding, counted, first_few, note, warning
+from sonotherm.core.versions import DIFFRACTION_OF_THE_PULSE
 from sonotherm.instruments.sound.carrier_line import CarrierLine, fit_carriers
-from sonotherm.instruments.sound.cell import Timed, diffraction
+from sonotherm.instruments.sound.cell import Timed, diffraction, first_path
+from sonotherm.instruments.sound.diffraction import pulse_leads
 from sonotherm.instruments.sound.record_settings import TRIGGER
-from sonotherm.uncertainty.core import Uncertain
+from sonotherm.uncertainty.core import Source, Uncertain
 from sonotherm.uncertainty.propagation import propagate
 
 HALF_BAND = 0.1  # of the carrier: the slope of the phase over this band delays the envelope
@@ -20,7 +22,8 @@ LARGEST_DETUNING = 1.3  # as a factor; a transducer that is driven farther off r
 
 
 class Travel(NamedTuple):
-    time: Uncertain  # by record, like the next three
+    time: Uncertain  # by record, like the next four
+    diffraction_intercept: Uncertain  # the part of the echoes' phase intercept that diffraction explains
     phase: Uncertain  # the shift that was corrected, in radians
     frequency: Array  # at which it acts
     used: Array  # good, and not excluded
@@ -42,37 +45,55 @@ def travel_time(campaign: Campaign, timed: Timed, offset: Uncertain, path: Array
         cause = f"an offset of {1e9 * offset.value:.4g} ns exceeds the delay of {records['file'].values[too_short][0]}"
         raise campaign.document.fault("cell.delay_offset", cause, "Check its value and its unit")
     frequency, findings = _frequencies(records, used)
-    if path is not None:
+    cell, intercept = campaign.settings.cell, Uncertain(np.zeros(time.shape))
+    if path is not None and cell.corrects_diffraction:
         period = records["period"].values
-        lead = (envelope_lead if settings.reference else carrier_lead)(campaign, path, path / time.value * period)
+        of_carrier, of_envelope = _leads(campaign, path, path / time.value * period, records["bandwidth"].values)
+        lead, intercept = of_envelope if settings.reference else of_carrier, of_carrier - of_envelope
         time = propagate(lambda delay, lead: delay + lead * period / (2 * np.pi), time, lead)
-        used &= np.isfinite(time.value)
-    cell = campaign.settings.cell
     if settings.reference == TRIGGER and cell.corrects_diffraction and cell.diffraction.first_path:
         findings.append(note("cell.diffraction.first_path is not used: the one arrival travels the whole path."))
 
     if settings.phase_shift is None:
-        return Travel(time, Uncertain(np.zeros(time.shape)), frequency, used, None, float(offset.value), findings)
+        return Travel(
+            time, intercept, Uncertain(np.zeros(time.shape)), frequency, used, None, float(offset.value), findings
+        )
     line = None
     if settings.phase_shift == "fit":
         line = _fitted(campaign, timed, time, frequency, used)
-        phase, time = line.phase + 2 * np.pi * line.cycles, time + line.band
+        phase, time = line.phase + 2 * np.pi * line.cycles, time + line.band + _scatter_about(line)
         findings += _line_findings(line, records)
     else:
         phase, of_phase = _stated(campaign, records, used)
         findings += of_phase
-    return Travel(time + phase / (2 * np.pi * frequency), phase, frequency, used, line, float(offset.value), findings)
+    return Travel(
+        time + phase / (2 * np.pi * frequency), intercept, phase, frequency, used, line, float(offset.value), findings
+    )
 
 
-def carrier_lead(campaign: Campaign, path: Array, wavelength: Array) -> Uncertain:
-    """By how many radians diffraction lets the carrier arrive early."""
-    return diffraction(campaign, path, wavelength, "imag")
+def _leads(campaign: Campaign, path: Array, wavelength: Array, bandwidth: Array) -> tuple[Uncertain, Uncertain]:
+    """By how much diffraction lets the carrier and the envelope arrive early, in radians of the carrier.
+
+    The closed form at single frequencies is close enough for their uncertainty, and much quicker.
+    """
+    carrier, above, below = (
+        diffraction(campaign, path, wavelength / (1 + x), "imag") for x in (0, HALF_BAND, -HALF_BAND)
+    )
+    envelope = (above - below) / (2 * HALF_BAND)
+    if campaign.defaults < DIFFRACTION_OF_THE_PULSE and not campaign.settings.ultrasound.reference:
+        return carrier, envelope
+    radius, first = campaign.settings.cell.diffraction.transducer_radius.value, first_path(campaign)
+    of_pulse = pulse_leads(first, path, wavelength, bandwidth, radius)
+    return Uncertain(of_pulse[0], carrier.shared), Uncertain(of_pulse[1], envelope.shared)
 
 
-def envelope_lead(campaign: Campaign, path: Array, wavelength: Array) -> Uncertain:
-    """The same for the envelope, in radians of the carrier: f times the slope of the carrier's lead."""
-    above, below = (carrier_lead(campaign, path, wavelength / (1 + side)) for side in (HALF_BAND, -HALF_BAND))
-    return (above - below) / (2 * HALF_BAND)
+def _scatter_about(line: CarrierLine) -> Uncertain:
+    """What the line does not follow stays in each delay."""
+    nothing = np.zeros(len(line.state))
+    if not line.scatter:
+        return Uncertain(nothing)
+    source = Source("scatter between carriers", line.dof, evaluation="A")
+    return Uncertain(nothing, pointwise={source: nothing + line.scatter})
 
 
 def _frequencies(records: xr.Dataset, used: Array) -> tuple[Array, list[Finding]]:
@@ -84,7 +105,10 @@ def _frequencies(records: xr.Dataset, used: Array) -> tuple[Array, list[Finding]
     agrees = (listed < own * LARGEST_DETUNING) & (listed > own / LARGEST_DETUNING)
     findings = []
     if len(rows := np.flatnonzero(used & np.isfinite(listed) & ~agrees)):
-        names = records["file"].values
+        names = [
+            f"{file} {channel}".rstrip()
+            for file, channel in zip(records["file"].values, records["channel"].values, strict=True)
+        ]
         places = [f"{names[row]} ({own[row] / 1e6:.3g} for {listed[row] / 1e6:.3g} MHz)" for row in rows]
         findings.append(
             warning(f"The echoes are far from the listed f in {first_few(places)}. Their own frequency is used.")

@@ -27,6 +27,7 @@ VARIABLES = {
     "carrier_frequency": ("Hz", "dominant frequency of the first echo"),
     "period": ("s", "spacing of the correlation's crests at the chosen peak"),
     "effective_frequency": ("Hz", "frequency at which a phase shift acts on the delay"),
+    "bandwidth": ("1", "rms width of the echoes' cross-spectrum over its mean frequency"),
     "phase_intercept": ("rad", "lead of the second echo's carrier over its envelope, against the first echo"),
     "u_phase_intercept": ("rad", "standard uncertainty of the phase intercept from noise alone"),
     "window_start": ("s", "start of the compared part of the first echo, from the first sample"),
@@ -137,6 +138,7 @@ def time_of_flight(
 def _in_si(picks: Picks, sample_interval: float) -> dict[str, Any]:
     as_they_are = "quality", "correlation", "amplitude_ratio", "signal_to_noise", "cycle_shift", "repair"
     return {name: getattr(picks, name) for name in as_they_are} | {
+        "bandwidth": picks.bandwidth,
         "time_of_flight": picks.lag * sample_interval,
         "u_time_of_flight": picks.u_lag * sample_interval,
         "carrier_frequency": picks.carrier / sample_interval,

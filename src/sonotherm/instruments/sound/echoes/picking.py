@@ -47,6 +47,7 @@ class Picks(NamedTuple):
     omega: Array
     intercept: Array
     u_intercept: Array
+    bandwidth: Array
     cycle_shift: Array  # half cycles
     repair: Array
     beats: Array  # whether the envelope beats; the other fields then hold only for a correlation that is not thinned
@@ -158,6 +159,7 @@ def pick(signals: Array, found: Correlated, gates: Array, polarity: Polarity, ne
         np.where(timed & (match.omega > 0), match.omega, np.nan),
         np.where(timed, match.intercept, np.nan),
         u_lag * match.intercept_per_lag,
+        np.where(timed, match.bandwidth, np.nan),
         shift * timed,
         repair * timed,
         beats,

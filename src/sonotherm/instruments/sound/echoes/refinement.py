@@ -46,6 +46,7 @@ class Match(NamedTuple):
     omega: Array  # a lead of the second echo by φ at all frequencies shortens the lag by φ/omega
     intercept: Array  # that lead in radians: where the phase of the cross-spectrum runs to at zero frequency
     intercept_per_lag: Array  # the ratio of their standard deviations
+    bandwidth: Array  # rms, as a part of the mean frequency
 
 
 def refine(signals: Array, window: Window, lag: Array, sign: Array) -> Match:
@@ -93,13 +94,14 @@ def _refine(first: Array, second: Array, lag: Array, sign: Array, length: int) -
         whole + fraction,
         ratio(height, np.sqrt(energies[0] * energies[1])).clip(0, 1),
         ratio(np.sqrt(slope_energy), np.abs(curvature)),
-        *energies,
+        energies[0],
+        energies[1],
         *_phase_line(in_phase, quadrature, omega),
     )
 
 
-def _phase_line(in_phase: Array, quadrature: Array, omega: Array) -> tuple[Array, Array, Array]:
-    """The last three fields of a Match, from a straight line through the small phase that is left at the lag."""
+def _phase_line(in_phase: Array, quadrature: Array, omega: Array) -> tuple[Array, Array, Array, Array]:
+    """The last four fields of a Match, from a straight line through the small phase that is left at the lag."""
     weight, first_moment, second_moment = (row_dot(in_phase, omega**power) for power in range(3))
     phase, phase_moment = (row_dot(quadrature, omega**power) for power in range(2))
     determinant = weight * second_moment - first_moment**2
@@ -107,4 +109,5 @@ def _phase_line(in_phase: Array, quadrature: Array, omega: Array) -> tuple[Array
         ratio(second_moment, first_moment),
         ratio(phase * second_moment - phase_moment * first_moment, determinant),
         ratio(np.abs(second_moment), np.sqrt(np.abs(determinant))),
+        ratio(np.sqrt(determinant.clip(0)), np.abs(first_moment)),
     )
