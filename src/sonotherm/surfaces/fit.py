@@ -164,7 +164,7 @@ def _excess_scatter(measurand: Measurand, surface: Surface, points: xr.Dataset) 
     return [
         warning(
             f"{text} Even about a smooth curve it is {100 * scatter / np.median(stated.value):.2g} % rms, more than "
-            f"their whole standard uncertainty. Look for its cause in the residuals, or state it as u_random of {where}."
+            f"their whole standard uncertainty. Seek its cause in the residuals, or state it as u_random of {where}."
         )
     ]
 

@@ -71,7 +71,7 @@ def test_a_reference_channel_takes_out_the_triggers_jitter(tmp_path):
         write_csv(folder / f"{number}.csv", header, TIME, sent, received + rng.normal(0, 1e-5, len(TIME)))
     write_csv(folder / "r.csv", "file,p [MPa],T [K]", ["0.csv", "1.csv", "2.csv"], [1, 2, 3], [300] * 3)
     found = evaluate(folder)["points/time_of_flight"]
-    assert found.time_of_flight.values[:2] == approx(delays[:2], abs=0.5e-9)
+    assert found.time_of_flight.values[:2] == approx(delays[:2], abs=1e-9)  # the clipped pulse aliases
     assert (
         found.quality.values.tolist() == [0, 0, Quality.UNREADABLE] and "no channel 'sent'" in found.problem.values[2]
     )

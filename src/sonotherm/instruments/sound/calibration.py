@@ -139,7 +139,8 @@ def _dead_time(campaign: Campaign, fit: _PathFit, evidence: Evidence, t: Array) 
     trial = None
     with suppress(InputError):
         found = _fit_path(campaign, evidence.paths, evidence.pressure, t, np.ones(len(t), dtype=bool), evidence.speed)
-        trial = found.constants["delay_offset"], found.residuals
+        if all(abs(found.constants[key].value) < PLAUSIBLE[key] for key in found.free):
+            trial = found.constants["delay_offset"], found.residuals
     fitted = {key: fit.constants[key] for key in ("path_length", *fit.free)}
     return signs_of_dead_time(evidence, fitted, trial, campaign.sources.constant("calibration.nominal_path"))
 

@@ -160,6 +160,7 @@ def corrections_of(campaign: Campaign, travel: Travel) -> dict[str, Any]:
     reference, used = campaign.settings.ultrasound.reference, travel.used
     return {
         "timed_against": "the first echo" if not reference else "the trigger" if reference == TRIGGER else "a channel",
+        "phase_shift_given": int(campaign.settings.ultrasound.phase_shift is not None),
         "phase_shift": float(np.median(travel.phase.value[used])),
         "carrier_frequency": float(np.median(travel.frequency[used])),
         "cycles": float(np.median((travel.time.value * travel.frequency)[used])),
@@ -175,7 +176,11 @@ def mismatches(campaign: Campaign, travel: Travel, calibration: xr.Dataset | Non
     if calibration is None or not travel.used.any():
         return []
     own, settings = corrections_of(campaign, travel), campaign.settings.ultrasound
-    theirs: dict[Any, Any] = {"timed_against": "the first echo", "phase_shift": 0.0} | calibration.attrs
+    theirs: dict[Any, Any] = {
+        "timed_against": "the first echo",
+        "phase_shift_given": 0,
+        "phase_shift": 0.0,
+    } | calibration.attrs
     texts = []
     if own["timed_against"] != theirs["timed_against"]:
         texts.append(
@@ -189,8 +194,7 @@ def mismatches(campaign: Campaign, travel: Travel, calibration: xr.Dataset | Non
         )
     phase = own["phase_shift"] or theirs["phase_shift"]
     size = abs(phase) / (2 * np.pi * own["cycles"])
-    is_only_one = not theirs["phase_shift"] if settings.phase_shift else True
-    if is_only_one and size > NEGLIGIBLE:
+    if own["phase_shift_given"] != theirs["phase_shift_given"] and size > NEGLIGIBLE:
         texts.append(
             f"Only one of this campaign and its calibration corrects for a phase shift, of {np.degrees(phase):.1f}° or "
             f"{100 * size:.2g} % of the delay. Give both an ultrasound.phase_shift."

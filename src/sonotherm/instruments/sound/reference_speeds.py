@@ -29,7 +29,7 @@ from sonotherm.uncertainty.propagation import propagate
 LEAST_SPANS = 100 * MEGAPASCAL, 50.0
 # Where IAPWS-95 leaves the measured speeds: see docs/validation.md.
 COLD_BELOW, HOT_ABOVE, HOT = 290.0, 390.0, 460.0  # K
-COLD_AT_AMBIENT, COLD_IN_FULL = 0.3, 20 * MEGAPASCAL  # its share without pressure, and where it is whole
+COLD_AT_AMBIENT, COLD_IN_FULL = 0.3, 10 * MEGAPASCAL  # its share without pressure, and where it is whole
 
 
 class Reference(NamedTuple):
