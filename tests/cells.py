@@ -41,8 +41,9 @@ def pulse(distance, speed, carrier, radius=None, late=0.0, degrees=0.0, width=0.
 
 
 def two_echoes(path, speed, carrier, radius=None, late=0.0, degrees=0.0, width=0.2):
-    second = pulse(1.5 * path, speed, carrier, radius, late, degrees, width)
-    return pulse(path / 2, speed, carrier, radius, width=width) + 0.6 * second
+    start = 6e-6 - path / 2 / speed  # so that the second echo of a slow liquid is still in the record
+    second = pulse(1.5 * path, speed, carrier, radius, start + late, degrees, width)
+    return pulse(path / 2, speed, carrier, radius, start, width=width) + 0.6 * second
 
 
 def simulate(

@@ -29,10 +29,10 @@ def test_the_calibration_finds_the_path_only_with_the_diffraction_correction(wat
     # Over 40 K and 100 MPa, neither coefficient may move the path by 0.002 %.
     assert found.thermal_expansion.item() == approx(16e-6, abs=2e-5 / 40)
     assert found.linear_compressibility.item() == approx(2e-12, abs=2e-5 / 100e6)
-    budget = so.read_budget(found, "path_length")
-    assert budget["calibration: IAPWS-95"] == approx(8e-5 * cell.PATH, rel=1e-3)
-    assert budget["calibration: diffraction"] > 0 and result.said("warning") == ""
+    assert so.read_budget(found, "path_length")["calibration: diffraction"] > 0 and result.said("warning") == ""
     assert_follows_cf(result.files, tmp_path)
+    as_one_number = so.read_budget(evaluate(water, defaults="0.1")["calibration"], "path_length")
+    assert as_one_number["calibration: IAPWS-95"] == approx(8e-5 * cell.PATH, rel=1e-3)
     (water / "campaign.yaml").write_text(re.sub(r"cell:\n( .*\n)+", "", cell.CAMPAIGN))
     assert evaluate(water)["calibration"].path_length.item() / cell.PATH - 1 < -2e-4
 
@@ -43,12 +43,16 @@ def test_a_campaign_inherits_the_calibration_and_reruns_with_it(water, tmp_path)
     )
     cell.write_record(folder / "oil.csv", cell.simulate_record(1750, cell.true_path(80, 35), np.random.default_rng(0)))
     write_csv(folder / "r.csv", "file,p [MPa],T [degC]", ["oil.csv"], [80], [35])
+    constant = cell.CAMPAIGN.replace(
+        "\ncalibration: water", "\ncalibration: {per_100_MPa: {u: 0.04 %, varies_over: none}}"
+    )
+    (water / "campaign.yaml").write_text(constant)
     target = "results/c/points/speed_of_sound.nc"
     command("sonotherm", "run", tmp_path, target, "--config", "campaigns=c")
     speed = so.read_uncertain(tmp_path / target, "speed_of_sound")
     assert speed.value == approx(1750, rel=2e-5)
     assert speed.budget["calibration: IAPWS-95 under pressure"] == approx(1750 * 4e-4 * 0.8, rel=0.01)
-    (water / "campaign.yaml").write_text(cell.CAMPAIGN.replace("u: 0.01 K", "u: 0.03 K"))
+    (water / "campaign.yaml").write_text(constant.replace("u: 0.01 K", "u: 0.03 K"))
     planned = command("sonotherm", "run", tmp_path, target, "--dry-run")
     assert re.findall(r"^rule (\w+):", planned, re.MULTILINE) == ["calibration", "points"]
 

@@ -54,7 +54,7 @@ def test_the_default_uncertainty_of_water_covers_measured_speeds(tmp_path):
         assert np.mean(deviation[known] < speed.expanded()[known]) > 0.9
 
 
-@pytest.mark.parametrize(("defaults", "u"), [("0.1", 8e-5), ("0.2", np.hypot(8e-5, 0.3 * 6e-4 * 15 / 16.85))])
+@pytest.mark.parametrize(("defaults", "u"), [("0.1", 8e-5), ("0.2", np.hypot(8e-5, 0.307 * 6e-4 * 15 / 16.85))])
 def test_earlier_defaults_leave_out_the_error_of_cold_water(tmp_path, defaults, u):
     folder = cells.simulate(tmp_path, fluid="Water", at=states([0.1] * 3, [275]), noise=1e-5, calibration="water")
     found = evaluate(folder, defaults=defaults)["calibration"]

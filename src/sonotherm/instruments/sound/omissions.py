@@ -89,11 +89,8 @@ def omissions(
         return [Omission(abs(lead) * per_radian, evidence, " ".join(remedies))]
     if guessed_lead is None or line:
         return []
-    is_ruled_out = abs(lead) + noise < np.nanmedian(guessed_lead)
     size = guessed_lead * per_radian
-    if is_ruled_out:
-        return [Omission(size, guess, MEND_DIFFRACTION, GUESS_IN_U)] if np.nanmax(size) > LARGE_GUESS else []
-    return [Omission(size, guess, MEND_DIFFRACTION)]
+    return [Omission(size, guess, MEND_DIFFRACTION, GUESS_IN_U)] if (size > LARGE_GUESS).any() else []
 
 
 def omitted_without_path(campaign: Campaign, delays: xr.Dataset) -> list[Finding]:
