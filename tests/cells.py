@@ -15,7 +15,7 @@ COEFFICIENTS = {
     "reference_temperature": "20 degC",
 }
 KNOWN_CELL = {"path_length": {"value": "20 mm", "u": "0.0055 %"}, **COEFFICIENTS}  # U(c) = 0.011 %
-SAMPLE_STATES = states([0.1, 25, 50, 75, 100], [283.15, 313.15, 343.15])
+SAMPLE_STATES = states([0.1, 25, 50, 75, 100], [283.15, 308.15, 333.15])
 WATER_STATES = states([0.1, 25, 50, 75, 100], [293.15, 313.15, 333.15])
 FREQUENCY = np.fft.rfftfreq(2 * len(TIME), DT)
 

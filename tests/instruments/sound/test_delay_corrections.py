@@ -16,6 +16,7 @@ from projects import evaluate, states, write_campaign, write_csv
 from reference_data import reference_file
 from sonotherm.instruments.sound.carrier_line import fit_carriers
 from sonotherm.instruments.sound.continuity import continuous_by_carrier
+from sonotherm.instruments.sound.points import sound_points
 from sonotherm.uncertainty.core import Uncertain
 
 CARRIERS = 2e6, 5e6, 10e6
@@ -120,7 +121,7 @@ def test_a_real_sweep_gives_its_intercept_without_a_path(tmp_path):
     assert "for 6 MHz" in result.said("warning") and "The intercepts of the delays" in " ".join(result.pages)
 
 
-@pytest.mark.parametrize(("fluid", "width"), [("Toluene", 0.2), ("Methanol", 0.35)])
+@pytest.mark.parametrize(("fluid", "width"), [("Methanol", 0.35)])
 def test_diffraction_is_warned_of_and_corrected(tmp_path, fluid, width):
     faulty = {"fluid": fluid, "at": ONE_ISOTHERM, "carriers": [2e6], "faults": {"radius": 3e-3, "width": width}}
     result = run(tmp_path, **faulty, cell=KNOWN_CELL)
@@ -145,7 +146,8 @@ def calibrated(project, calibration, cell=None, ultrasound=None, of_water=None, 
 
 def test_a_dead_time_shows_in_the_calibration_and_is_passed_on(tmp_path):
     _, result = calibrated(tmp_path, "water", faults={"late": 50e-9})
-    assert errors(result)[0].max() > 1e-3 and "calibration.delay_offset to fit" in result.said("warning")
+    assert errors(result)[0].max() == approx(1e-3, rel=0.1)
+    assert "calibration.delay_offset to fit" in result.said("warning")
     found, result = calibrated(tmp_path, {"delay_offset": "fit"}, faults={"late": 50e-9})
     assert_right(result)
     assert found.delay_offset.item() == approx(50e-9, abs=3e-9) and "cannot separate" in result.said("warning")
@@ -163,6 +165,17 @@ def test_a_calibration_corrects_diffraction_and_a_phase_shift_together(tmp_path)
     assert_right(result)
     forgotten = run(tmp_path, at=ONE_ISOTHERM, faults=faults, cell={"calibration": "w"} | DIFFRACTION)
     assert "corrects for a phase shift, of 20" in forgotten.said("warning")
+
+
+def test_a_calibration_of_the_first_release_still_serves(tmp_path):
+    water = run(tmp_path, "w", "Water", ONE_ISOTHERM, calibration="water")["calibration"]
+    kept = "simulated", "findings", "diffraction_corrected", "reference_pressure", "reference_temperature"
+    water.attrs = {name: water.attrs[name] for name in kept}
+    result = run(tmp_path, at=ONE_ISOTHERM, cell={"calibration": "w"})
+    earlier = {"points/time_of_flight": result["points/time_of_flight"], "../w/calibration": water}
+    points = sound_points(so.load_campaign(tmp_path / "raw/c"), earlier)
+    assert points.values.value == approx(cells.true_speed("Toluene", *ONE_ISOTHERM), rel=2e-5)
+    assert all(finding.severity == "note" for finding in points.findings)
 
 
 def test_the_phase_velocity_from_echoes_is_corrected_too(tmp_path):

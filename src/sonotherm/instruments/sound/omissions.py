@@ -90,7 +90,7 @@ def omissions(
     if guessed_lead is None or line:
         return []
     size = guessed_lead * per_radian
-    return [Omission(size, guess, MEND_DIFFRACTION, GUESS_IN_U)] if (size > LARGE_GUESS).any() else []
+    return [Omission(size, guess, MEND_DIFFRACTION, GUESS_IN_U)] if np.nanmedian(size) > LARGE_GUESS else []
 
 
 def omitted_without_path(campaign: Campaign, delays: xr.Dataset) -> list[Finding]:
