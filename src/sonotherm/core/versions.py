@@ -17,6 +17,7 @@ FIRST = (0, 1)
 CURRENT: Version = parse_version(__version__) or (0, 0)
 # The first version with each default; docs/upgrading.md describes them.
 ERRORS_VARY = (0, 2)
+HELMHOLTZ_STEPS_IN = (0, 2)  # where the acoustic method cannot start
 COLD_AND_HOT_WATER = (0, 2)
 CONTINUITY_BY_CARRIER = (0, 2)
 DIFFRACTION_OF_THE_PULSE = (0, 2)

@@ -16,6 +16,7 @@ from sonotherm.core.quantities import HIGHEST_AMBIENT, MEASURANDS, PRESSURE, TEM
 from sonotherm.formats.netcdf.results import attributes, flag
 from sonotherm.formats.netcdf.uncertain import Entry, uncertain_dataset
 from sonotherm.instruments.points import Points, join
+from sonotherm.instruments.sensors.correction import without_corrections
 from sonotherm.surfaces.screening import implausible, off_the_surface
 from sonotherm.surfaces.state_errors import refer_to_stated
 from sonotherm.uncertainty.coverage import Coverage
@@ -66,6 +67,8 @@ def gather_points(campaign: Campaign, quantity: str, parts: Mapping[str, Points]
     dataset["excluded"] = flag("point", excluded, "excluded by the user", "kept", "excluded")
     tabulated = np.concatenate([np.full(len(part.origin), section == "tables") for section, part in parts.items()])
     dataset["tabulated"] = flag("point", tabulated, "taken from a table of values", "evaluated_here", "tabulated")
+    names = [section for section, part in parts.items() for _ in part.origin]
+    dataset["data_set"] = "point", np.array(names, dtype=object), {"long_name": "instrument or table of the point"}
     dataset["jump"] = flag("point", off_isotherm, "off its isotherm", "smooth", "jump")
     dataset["used"] = flag("point", used, "taken into the fit", "left_out", "used")
     return dataset.assign_attrs(
@@ -91,7 +94,8 @@ def _without_systematic(campaign: Campaign, measurand: Measurand, parts: Mapping
             + ". What is left averages down in the fit, so the results look more certain than they are."
         )
         for section, part in parts.items()
-        if np.isfinite(part.values.value).any() and not campaign.sources.has_systematic(part.values)
+        if np.isfinite(part.values.value).any()
+        and not campaign.sources.has_systematic(without_corrections(part.values))
     ]
 
 

@@ -15,7 +15,7 @@ from sonotherm.formats.netcdf.results import findings_of
 from sonotherm.formats.netcdf.uncertain import read_uncertain
 from sonotherm.instruments.lists import unplaced
 from sonotherm.instruments.points import WAVEFORM_NOISE
-from sonotherm.instruments.sensors.readings import sensor_readings
+from sonotherm.instruments.sensors.readings import sensor_readings, stored_readings
 from sonotherm.instruments.sound.diffraction import diffraction_between, diffraction_correction, diffraction_of_one
 from sonotherm.instruments.sound.physics import path_length
 from sonotherm.instruments.sound.record_settings import TRIGGER
@@ -34,7 +34,8 @@ class Timed(NamedTuple):
     findings: list[Finding]
 
 
-def timed_records(campaign: Campaign, delays: xr.Dataset) -> Timed:
+def timed_records(campaign: Campaign, delays: xr.Dataset, *, exact_state: bool = False) -> Timed:
+    """With `exact_state`, p and T have no uncertainty, and so need none of the sensors' files."""
     known = np.isfinite(delays["pressure"].values + delays["temperature"].values)
     if not known.any():
         raise campaign.document.fault("ultrasound.records", "no record has p and T", "Fill them in")
@@ -42,7 +43,10 @@ def timed_records(campaign: Campaign, delays: xr.Dataset) -> Timed:
     at = States(delays["pressure"].values, delays["temperature"].values)
     timed = campaign.sources.readings("cell.time_of_flight", delays["time_of_flight"].values, at=at)
     delay = Uncertain(timed.value, timed.shared, {**timed.pointwise, WAVEFORM_NOISE: delays["u_time_of_flight"].values})
-    state = sensor_readings(campaign, delays["pressure"].values, delays["temperature"].values)
+    if exact_state:
+        state = Uncertain(at.pressure), Uncertain(at.temperature)
+    else:
+        state = sensor_readings(campaign, at.pressure, at.temperature, stored_readings(delays))
     return Timed(delays, *state, delay, findings + campaign.sources.unstated("cell.time_of_flight"))
 
 

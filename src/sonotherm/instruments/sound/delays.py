@@ -12,6 +12,7 @@ from sonotherm.core.flags import describe
 from sonotherm.core.quantities import PRESSURE, TEMPERATURE
 from sonotherm.core.versions import CONTINUITY_BY_CARRIER
 from sonotherm.formats.netcdf.results import attributes, flag
+from sonotherm.instruments.sensors.readings import as_variables
 from sonotherm.instruments.sound.continuity import continuous_by_carrier, continuous_delays
 from sonotherm.instruments.sound.echoes.quality import REMEDIES, Quality, Repair
 from sonotherm.instruments.sound.record_files import reading_warnings
@@ -41,6 +42,7 @@ def gather_delays(
     result["expanded_u_time_of_flight"] = "record", coverage.expand(noise), meaning | coverage.attributes
     result["pressure"] = "record", records.conditions.pressure, attributes(PRESSURE)
     result["temperature"] = "record", records.conditions.temperature, attributes(TEMPERATURE)
+    result.update(as_variables(records.conditions.readings, "record"))
     result["excluded"] = flag("record", records.conditions.excluded, "excluded by the user", "kept", "excluded")
     for name, texts, label in (
         ("file", records.listing.names, "waveform file"),

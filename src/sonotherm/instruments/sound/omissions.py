@@ -97,7 +97,7 @@ def omitted_without_path(campaign: Campaign, delays: xr.Dataset) -> list[Finding
     """For a campaign whose results are its delays."""
     if "effective_frequency" not in delays or np.isnan(delays["pressure"].values + delays["temperature"].values).all():
         return []
-    timed = timed_records(campaign, delays)
+    timed = timed_records(campaign, delays, exact_state=True)
     travel = travel_time(campaign, timed, delay_offset(campaign)[0], None)
     return beyond_uncertainty(omissions(campaign, timed, travel, None), travel.time)
 

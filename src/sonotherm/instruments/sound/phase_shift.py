@@ -19,8 +19,8 @@ from sonotherm.uncertainty.coverage import Coverage
 
 
 def fit_phase_shift(campaign: Campaign, earlier: Mapping[str, xr.Dataset], coverage: Coverage) -> xr.Dataset:
-    timed, cell = timed_records(campaign, earlier["points/time_of_flight"]), campaign.settings.cell
-    path = None
+    timed = timed_records(campaign, earlier["points/time_of_flight"], exact_state=True)
+    cell, path = campaign.settings.cell, None
     if "calibration" in earlier:  # the campaign's own
         path = earlier["calibration"]["path"].values
     elif cell.has_path:
@@ -37,17 +37,18 @@ def fit_phase_shift(campaign: Campaign, earlier: Mapping[str, xr.Dataset], cover
     state, weights, frequency = line.state[used], line.weights[used], travel.frequency[used]
     times, lag = (travel.time - line.drift).subset(used), 1 / (2 * np.pi * frequency)
     intercept = _state_means(times, weights, state)
+    mean_lag = np.average(lag, weights=weights)
     entries = {
-        "phase_shift": Entry(
-            line.phase + line.band / np.average(lag, weights=weights), attributes(PHASE_SHIFT), dims=[]
-        ),
+        "phase_shift": Entry(line.phase + line.band / mean_lag, attributes(PHASE_SHIFT), dims=[]),
         "intercept": Entry(intercept, attributes(INTERCEPT)),
     }
     meaning = {"long_name": "delay minus the intercept of its state", "units": "s"}
+    of_extrapolation = {"long_name": "expanded uncertainty of the intercepts from the line alone", "units": "s"}
     dataset = uncertain_dataset(entries, ["state"], coverage).assign(
         pressure=("state", level_means(timed.pressure.value[used], state), attributes(PRESSURE)),
         temperature=("state", level_means(timed.temperature.value[used], state), attributes(TEMPERATURE)),
         frequency=("point", frequency, attributes(FREQUENCY)),
+        extrapolation_error=((), coverage.expand(line.phase * mean_lag + line.band), of_extrapolation),
         excess_delay=("point", times.value - line.phase.value * lag - intercept.value[state], meaning),
     )
     return dataset.assign_attrs(

@@ -13,10 +13,10 @@ def phase_shift_figure(results: Results) -> Plot:
     figure, (axes,) = new_figure(2.4)
     axes.plot(ends, -phase * ends / (2 * np.pi), color=GREY, linewidth=0.7)
     axes.plot(periods, 1e9 * found["excess_delay"].values, "o", color=PALETTE[0], markersize=3)
-    axes.errorbar(0, 0, 1e9 * np.median(found["expanded_u_intercept"].values), color=PALETTE[3], capsize=3)
+    axes.errorbar(0, 0, 1e9 * found["extrapolation_error"].item(), color=PALETTE[3], capsize=3)
     axes.set(xlabel="$f^{-1}$ / ns", ylabel=r"$(\tau - \tau_0)$ / ns")
     return Plot(
         figure,
         f"The delays against the carrier's period, and the line for a phase shift of {np.degrees(phase):.1f}°. The bar "
-        "is the median expanded uncertainty of the intercepts τ₀.",
+        "is the expanded uncertainty that the line gives the intercepts τ₀.",
     )

@@ -7,6 +7,7 @@ import xarray as xr
 from sonotherm.campaign.load import Campaign
 from sonotherm.campaign.purity import impurity_error
 from sonotherm.instruments.points import Points
+from sonotherm.instruments.sensors.readings import stored_readings
 from sonotherm.instruments.sound.cell import acoustic_path, calibration_in, delay_offset, timed_records
 from sonotherm.instruments.sound.echoes.quality import Quality
 from sonotherm.instruments.sound.omissions import beyond_uncertainty, mismatches, omissions
@@ -39,4 +40,5 @@ def sound_points(campaign: Campaign, earlier: Mapping[str, xr.Dataset]) -> Point
         findings=timed.findings + findings,
         method="Ultrasonic time of flight",
         flags=Quality,
+        readings=stored_readings(timed.records),
     )

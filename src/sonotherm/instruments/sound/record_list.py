@@ -10,10 +10,11 @@ from sonotherm.campaign.load import Campaign
 from sonotherm.core.arrays import Array
 from sonotherm.core.errors import InputError
 from sonotherm.core.findings import Finding, first_few, note, warning
-from sonotherm.formats.tables.conditions import Conditions, optional_numbers, read_conditions, require_all
+from sonotherm.formats.tables.conditions import Conditions, optional_numbers, require_all
 from sonotherm.formats.tables.records import FILE_COLUMN, FREQUENCY_COLUMN, GATE_COLUMNS, NEAR_COLUMN, read_record_list
 from sonotherm.formats.tables.table import Table
 from sonotherm.instruments.lists import unread_columns
+from sonotherm.instruments.sensors.conditions import sensor_conditions
 from sonotherm.instruments.sound.record_files import RecordFile, listed_records, unmatched_files
 from sonotherm.instruments.sound.record_settings import TRIGGER
 
@@ -40,7 +41,7 @@ class Records(NamedTuple):
 
 def read_records(campaign: Campaign) -> Records:
     table = read_record_list(campaign.document.file("ultrasound.records"))
-    listing, conditions = _listing(campaign, table, slice(None)), read_conditions(table)
+    listing, conditions = _listing(campaign, table, slice(None)), sensor_conditions(campaign, table)
     frequency = _frequencies(table)
     findings = unread_columns(table) + unmatched_files(table)
     counts = Counter(compress(zip(listing.names, listing.files, strict=True), ~conditions.excluded))

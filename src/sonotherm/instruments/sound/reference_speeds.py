@@ -111,7 +111,7 @@ def _table_surface(campaign: Campaign) -> tuple[Surface, list[Finding]]:
     (opened,) = open_tables(campaign, ("calibration", "table"), campaign.settings.calibration.table, quantity)
     if opened.isobar is None:
         opened.table.require(PRESSURE_COLUMN, f"Add it, or for one isobar set {key}.pressure: 1 atm")
-    table, conditions, findings = placed_rows(opened.table, opened.isobar)
+    table, conditions, findings = placed_rows(opened.table, opened.isobar, sensors_of=None)
     numbers = read_values(campaign, table, quantity, opened.formula).numbers
     require_all(table, ~(numbers <= 0) | conditions.excluded, "the speed is not positive", "Correct or exclude it")
     speeds = campaign.sources.readings(key, numbers, at=listed_states(conditions))

@@ -4,6 +4,7 @@ from contextlib import suppress
 
 from sonotherm.core.errors import InputError
 from sonotherm.formats.tables.records import read_record_list, record_paths, timing_cells
+from sonotherm.instruments.sensors.registration import KEYS_OF_THE_STATE
 from sonotherm.instruments.sound.calibration_campaign import calibration_campaign, calibration_inputs, lacks_calibration
 from sonotherm.project.registration import Registration, SectionKey
 from sonotherm.project.steps import Plan, Step, files_on_disk, misnamed_files
@@ -57,7 +58,7 @@ def _plan_phase_shift(plan: Plan) -> None:
         "phase_shift",
         outputs=["fits/phase_shift.nc"],
         inputs=[DELAYS, "calibration.nc", *calibration_inputs(plan.document)],
-        settings=[*KEYS_OF_CORRECTIONS, "cell", "sensors", "correlations", "exclude"],
+        settings=[*KEYS_OF_CORRECTIONS, "cell", "correlations", "exclude"],
         in_check=plan.given("calibration") is None,  # which is too slow for it
     )
     plan.figure("phase_shift", "points", ".phase_shift_figure:phase_shift_figure")
@@ -88,7 +89,7 @@ def _plan_timing(plan: Plan) -> None:
         "time_of_flight",
         outputs=[DELAYS, ECHOES],
         inputs=chunks,
-        settings=[*KEYS_OF_TIMING, "ultrasound.continuity"],
+        settings=[*KEYS_OF_TIMING, "ultrasound.continuity", *KEYS_OF_THE_STATE],
         files=[RECORDS],
         in_check=True,
     )
