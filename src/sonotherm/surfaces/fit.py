@@ -155,9 +155,8 @@ def _excess_scatter(measurand: Measurand, surface: Surface, points: xr.Dataset) 
         return [note(text)]
     is_stated = np.any(own, axis=0)
     stated = values.subset(is_stated)
-    scatter = roughness(
-        surface, *(points[name].values[is_stated] for name in ("pressure", "temperature")), stated.value
-    )
+    p, t = (points[name].values[is_stated] for name in ("pressure", "temperature"))
+    scatter = roughness(surface, p, t, stated.value)
     if scatter <= max(ALARMING_SCATTER * np.sqrt(np.mean(stated.u_random**2)), np.median(stated.u)):
         return [note(text)]
     where = f"tables.{measurand.name}" if points["tabulated"].values[is_stated].all() else "the instrument's readings"

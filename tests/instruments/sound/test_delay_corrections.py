@@ -150,7 +150,9 @@ def test_a_dead_time_shows_in_the_calibration_and_is_passed_on(tmp_path):
     assert "calibration.delay_offset to fit" in result.said("warning")
     found, result = calibrated(tmp_path, {"delay_offset": "fit"}, faults={"late": 50e-9})
     assert_right(result)
-    assert found.delay_offset.item() == approx(50e-9, abs=3e-9) and "cannot separate" in result.said("warning")
+    noise = so.read_budget(found, "delay_offset")["calibration: waveform noise (path fit)"].item()
+    assert noise < 5e-9 and found.delay_offset.item() == approx(50e-9, abs=3 * noise)
+    assert "cannot separate" in result.said("warning")
     # The errors of path and offset cancel near the calibration's speeds.
     assert errors(result)[1].min() < 0.1 * found.expanded_u_path_length.item() / cells.PATH
     restated = run(tmp_path, at=ONE_ISOTHERM, cell={"calibration": "w", "delay_offset": "20 ns"})
