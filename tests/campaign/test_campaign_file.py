@@ -95,7 +95,7 @@ def test_rounded_correlations_are_mended_with_a_warning_and_gross_ones_refused(l
     def text(last):
         return (
             "cell: {path_length: {value: 20 mm, u: 0.1 %}, time_of_flight: {u: 0.1 %}}\n"
-            "sensors: {pressure: {u: 1 %}}\n"
+            "sensors: {pressure: {u: 1 %, varies_over: none}}\n"
             "correlations: [{between: [cell.path_length, cell.time_of_flight], r: 0.97},\n"
             "  {between: [cell.path_length, sensors.pressure], r: 0.97},\n"
             f"  {{between: [cell.time_of_flight, sensors.pressure], r: {last}}}]"

@@ -71,6 +71,14 @@ def test_a_sensor_has_one_error_whatever_the_range_of_its_readings(tmp_path, sta
         ({"tables": {"density": {"file": "rho.csv", "u": "1 %", "varies_over": {"T": "1 K"}}}}, "45 times the length"),
         ({"tables": {"density": {"file": "rho.csv", "u": "1 %", "varies_over": "60 K"}}}, "does not say in what"),
         ({"cell": {"path_length": {"value": "2 cm", "u": "1 %", "varies_over": {"T": "9 K"}}}}, "this is one value"),
+        (
+            {
+                "tables": {
+                    "density": {"file": "rho.csv", "u": "1 %", "select": {"T [K]": 283.15}, "varies_over": {"T": "9 K"}}
+                }
+            },
+            "vary only in p",
+        ),
         ({"sensors": {"pressure": {"u": "0.1 % FS"}}}, "share of full scale"),
         ({"sensors": {"temperature": {"u": "0.1 % + 1 K"}}}, "depends on the scale"),
         ({"sensors": {"pressure": {"u": "0.1 % + 1"}}}, "unit is missing"),
@@ -96,6 +104,17 @@ def test_the_parts_of_a_sum_add_as_certificates_mean_them(tmp_path, statement):
 def test_purity_is_a_source_for_our_own_sample(tmp_path, keys, u):
     _, node = density_grid(tmp_path, sections={"sample": {"name": "a", "purity": "99.5 %"}}, **keys)
     assert float(so.read_budget(node, "density").get("sample's purity", 0) / node.density) == approx(u)
+
+
+def test_a_correlation_does_not_make_an_error_constant_silently(tmp_path):
+    def campaign(**keys):
+        sensors = {"pressure": {"u": "1 %"} | keys, "temperature": {"u": "1 K", "varies_over": "none"}}
+        pair = [{"between": ["sensors.pressure", "sensors.temperature"], "r": 0.1}]
+        return write_campaign(tmp_path, sensors=sensors, correlations=pair)
+
+    assert "sensors.pressure counts as the same" in so.load_campaign(campaign()).sources.findings[0].text
+    assert not so.load_campaign(campaign(varies_over="none")).sources.findings
+    assert "is one number" in str(check_project(campaign(varies_over={"p": "1 GPa"}))[1][0])
 
 
 ERRORS = {"tilt": lambda x: x, "bow": lambda x: 1 - x**2}

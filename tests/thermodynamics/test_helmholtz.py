@@ -104,6 +104,17 @@ def test_it_steps_in_where_the_acoustic_method_cannot_start(tmp_path, states):
         assert (errors(grid, "Propane", name)[1] < 1).mean() > 0.9
 
 
+def test_a_grid_beyond_the_data_and_excluded_ranges(tmp_path):
+    beyond = {"p": ["220 MPa"], "extrapolate": True}
+    assert (
+        errors(evaluate(write_liquid(tmp_path, *TOLUENE, grid=beyond))["properties"], "Toluene", "density")[1] < 1
+    ).all()
+    exclude = [{"quantity": "heat_capacity", "T": {"from": "345 K"}}, {"T": {"from": "315 K", "to": "325 K"}}]
+    result = evaluate(write_liquid(tmp_path, *TOLUENE, exclude=exclude, grid={"T": ["300 K", "320 K", "360 K"]}))
+    assert result["properties"].density.notnull().all("pressure").values.tolist() == [True, False, True]
+    assert (abs(result["fits/equation_of_state"].advised_temperature - 320) > 5).all()
+
+
 def test_existing_campaigns_keep_their_method(tmp_path):
     result = evaluate(write_liquid(tmp_path, *TOLUENE, thermodynamics={}))
     assert result["properties"].method == "acoustic"

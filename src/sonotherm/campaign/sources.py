@@ -11,7 +11,7 @@ from sonotherm.campaign.common_settings import CommonSettings
 from sonotherm.campaign.document import Document
 from sonotherm.campaign.fields import Amount, Section, Stated, Uncertainty
 from sonotherm.campaign.restriction import is_within
-from sonotherm.campaign.variation import DEFAULT_VARIATIONS, States, Variation, as_stated
+from sonotherm.campaign.variation import DEFAULT_VARIATIONS, States, Variation, as_stated, spans_of
 from sonotherm.core.arrays import Array
 from sonotherm.core.errors import Refusal, UndeclaredInput, suggest
 from sonotherm.core.findings import Finding, note, warning
@@ -109,15 +109,31 @@ class Sources:
         if stated.is_none:
             return None
         try:
-            if key in self._correlated:
-                raise Refusal(
-                    "an error that is correlated with another is one number", "Remove this, or the correlation"
-                )
             if at is None:
                 raise Refusal("this error is one number for all states", "Remove it")
-            return as_stated(stated, at, is_sensor=default in ("thermometer", "gauge"))
+            is_sensor, (p_span, t_span) = default in ("thermometer", "gauge"), at.spans or spans_of(*at[:2])
+            if not is_sensor and (p_span or t_span) and not ((stated.p and p_span) or (stated.T and t_span)):
+                cause = f"the readings vary only in {'T' if t_span else 'p'}, for which no length is given"
+                raise Refusal(cause, "Add one, or write none")
+            return as_stated(stated, at, is_sensor)
         except Refusal as refusal:
             raise self._document.fault(f"{key}.varies_over", refusal.cause, refusal.remedy) from None
+
+    def _keep_constant(self, correlated: list[str]) -> None:
+        """An error that is correlated with another is one number. The user must know, or must say so."""
+        for key in correlated:
+            stated, (top, _, inner) = self._statements[key].varies_over, key.partition(".")
+            if stated and not stated.is_none:
+                cause = "an error that is correlated with another is one number"
+                raise self._document.fault(f"{key}.varies_over", cause, "Remove this, or the correlation")
+            if not stated and self._varies_by_default and inner in getattr(self._settings, top).varying:
+                self.findings.append(
+                    warning(
+                        f"Under correlations, the error of {key} counts as the same at all states. It then cancels in "
+                        "derivatives, whose U may be too small. Remove the correlation, or confirm this with "
+                        "varies_over: none."
+                    )
+                )
 
     def _common(self, key: str) -> tuple[Source, Array]:
         """A key's common source, and the key's share of each of its columns."""
@@ -169,6 +185,7 @@ class Sources:
                         f"may. The nearest valid ones are used, which differ by up to {moved:.1g}. Give more digits."
                     )
                 )
+            self._keep_constant(keys)
             dof = min(self._statements[key].dof or math.inf for key in keys)
             source = Source(" and ".join(map(self._name, keys)) + ", correlated", dof)
             correlated.update({key: (source, columns[:, i]) for i, key in enumerate(keys)})

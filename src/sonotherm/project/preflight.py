@@ -6,8 +6,8 @@ from pathlib import Path
 
 import xarray as xr
 
-from sonotherm.campaign.document import CAMPAIGN_FILE
-from sonotherm.campaign.load import Campaign, load_campaign, load_valid_part
+from sonotherm.campaign.document import CAMPAIGN_FILE, read_document
+from sonotherm.campaign.load import Campaign, load_valid_part, validate_document
 from sonotherm.core.errors import Faults, InputError
 from sonotherm.core.versions import CURRENT, parse_version
 from sonotherm.formats.netcdf.results import findings_of
@@ -30,7 +30,9 @@ def check_project(folder: Path) -> tuple[list[Path], Faults, list[str]]:
     for campaign_folder in folders:
         before = len(faults)
         with faults.collect():
-            load_campaign(campaign_folder)
+            # Only the whole campaign has its correlations.
+            found = validate_document(read_document(campaign_folder / CAMPAIGN_FILE), defaults).sources.findings
+            warnings += [f"{campaign_folder.resolve().name}: {finding.text}" for finding in found]
         is_whole = len(faults) == before  # or the warnings would be about the keys that had to be left out
         with suppress(InputError):  # collected above
             texts = _preflight(load_valid_part(campaign_folder, defaults), faults)
@@ -51,11 +53,7 @@ def _preflight(campaign: Campaign, faults: Faults) -> list[str]:
             with faults.collect():
                 runpy.run_path(str(SCRIPTS / f"{step.script}.py"))["main"](_JobInMemory(campaign, step, results))
     findings = (finding for dataset in results.values() for finding in findings_of(dataset))
-    return [
-        finding.text
-        for finding in dict.fromkeys((*campaign.sources.findings, *findings))
-        if finding.severity == "warning"
-    ]
+    return [finding.text for finding in dict.fromkeys(findings) if finding.severity == "warning"]
 
 
 def _steps_to_try(plan: Plan) -> list[Step]:

@@ -35,7 +35,7 @@ def add_to_plan(plan: Plan) -> None:
 
 def _plan_equation(plan: Plan, is_asked_for: bool) -> None:
     inputs = [f"{folder}/{quantity}.nc" for folder in ("points", "fits") for quantity in IN_THE_EQUATION]
-    settings = ["thermodynamics.method", "thermodynamics.reference_state", "grid"]
+    settings = ["thermodynamics.method", "thermodynamics.reference_state", "grid", "exclude"]
     plan.step("equation_of_state", outputs=[EQUATION], inputs=inputs, settings=settings)
     plan.chapter(".helmholtz.sheets:chapter")
     if is_asked_for:

@@ -80,8 +80,9 @@ def sample_state(campaign: Campaign, earlier: Mapping[str, xr.Dataset]) -> Sampl
     if equation is not None and has_equation(equation):
         surfaces = {name: surface for name, surface in surfaces.items() if name not in FITTED}
         sets = (equation["set_of_point"].values == number for number in range(equation.sizes["set"]))
+        of_equation = [(equation["pressure"].values[own], equation["temperature"].values[own]) for own in sets]
         nodes = campaign_nodes(
-            campaign, [(equation["pressure"].values[own], equation["temperature"].values[own]) for own in sets]
+            campaign, of_equation + [x for name, x in zip(fitted, measured, strict=True) if name in surfaces]
         )
         model, remarks, given = (
             HelmholtzState(read_equation_of_state(equation), surfaces),

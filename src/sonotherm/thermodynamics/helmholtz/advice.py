@@ -3,7 +3,7 @@
 The equation is linear in its errors, so the gain from a measurement is known before its values are.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -22,7 +22,12 @@ USUAL_UNCERTAINTIES = {"speed_of_sound": (5e-4, 1e-4), "heat_capacity": (1e-2, 2
 
 
 def further_measurements(
-    equation: EquationOfState, data: Data, scatter: Array, pressures: Array, temperatures: Array
+    equation: EquationOfState,
+    data: Data,
+    scatter: Array,
+    pressures: Array,
+    temperatures: Array,
+    is_excluded: Callable[[Array, Array], Array],
 ) -> xr.Dataset:
     """For each quantity, the best further isobar or isotherm on this grid, and the share of U that it would leave."""
     columns = np.concatenate(list(equation.coefficients.shared.values())).T
@@ -30,11 +35,11 @@ def further_measurements(
         x.ravel()
         for x in np.meshgrid(*(np.linspace(x.min(), x.max(), 2 * POINTS - 1) for x in (pressures, temperatures)))
     )
-    inside = equation.region.contains(p, t)
-    targets = [field.responses @ columns for field in equation.fields(p[inside], t[inside], ADVICE_TARGETS).values()]
+    inside = equation.region.contains(p, t) & ~is_excluded(p, t)
     lines = list(_lines(p[inside], t[inside]))
     if not lines:
         return xr.Dataset()
+    targets = [field.responses @ columns for field in equation.fields(p[inside], t[inside], ADVICE_TARGETS).values()]
     best: list[tuple[Any, ...]] = []
     for quantity in FITTED:
         common, random, varies = _like_the_best_set(data, scatter, quantity)
@@ -75,10 +80,9 @@ def _lines(pressure: Array, temperature: Array) -> Iterator[tuple[Array, Array]]
         values, counts = np.unique(fixed, return_counts=True)
         long = values[counts >= POINTS]
         for value in np.unique(long[[0, len(long) // 2, -1]]) if len(long) else ():
-            p, t = (
-                np.linspace(x[fixed == value].min(), x[fixed == value].max(), POINTS) for x in (pressure, temperature)
-            )
-            yield p, t
+            nodes = np.flatnonzero(fixed == value)
+            chosen = nodes[np.linspace(0, len(nodes) - 1, POINTS).round().astype(int)]
+            yield pressure[chosen], temperature[chosen]
 
 
 def _like_the_best_set(data: Data, scatter: Array, quantity: str) -> tuple[float, float, bool]:

@@ -15,13 +15,13 @@ MISSED_IN_U, MISSED_SHARE, GROSS_IN_U = (
     2.5,
 )  # a share of a set's points beyond the first, or one beyond the last
 SIGNIFICANT_OFFSET = 3.7  # standard deviations
-WEAKEST_TEST = 10.0  # of a set's U. Where the others tell less than that, the offset would rest on the prior.
+WEAKEST_TEST = 5.0  # of a set's U. Where the others tell less than that, the offset would rest on the prior.
 # Relative u of cp from truncation, at a typical point. Beyond it, U has covered only half of the errors in trials.
 MOST_FROM_PRIOR = 0.012
 TRENDS = ("as a whole", "towards its highest pressure", "towards its highest temperature")
 REMEDY = (
     "The equation is a compromise, and its uncertainty too small. Check these values, their units and their stated "
-    "uncertainties, or exclude them."
+    "uncertainties, and exclude states that are solid or near the critical point."
 )
 
 

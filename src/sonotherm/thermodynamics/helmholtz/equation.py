@@ -48,7 +48,7 @@ class EquationOfState:
         temperature : array_like
             Of a shape that broadcasts with the pressure's. [K]
         extrapolate : bool
-            Also give values outside the measured region.
+            Also give values outside the convex hull of the points. Ranges under `exclude` are not masked inside it.
         **constants : Uncertain or float
             Further inputs of the properties, such as `molar_mass` [kg/mol].
 
@@ -96,8 +96,10 @@ class HelmholtzState(StateModel):
             above, below = (self.equation.fields(*state, FITTED[:1])[FITTED[0]] for state in states)
             fields[name] = Field((above.values - below.values) / width, (above.responses - below.responses) / width)
         inside, is_stable = self.equation.region.contains(pressure, temperature), np.isfinite(fields["density"].values)
+        # It rests on no single quantity, so only the excluded ranges that name none mask it.
         bases = {
-            name: Base(of_input(HELMHOLTZ, field), inside, inside | is_stable, FITTED) for name, field in fields.items()
+            name: Base(of_input(HELMHOLTZ, field), inside, inside | is_stable, (HELMHOLTZ,))
+            for name, field in fields.items()
         }
         return bases | SurfaceState(self.others).bases(pressure, temperature)
 

@@ -20,6 +20,8 @@ ASSUMED_SCATTER = 0.1  # of the common uncertainty, with the weight of one point
 LEAST_PRECISION = 1.0  # of a relative offset that nothing tests
 MOST_STEPS, MOST_HALVINGS = 60, 12
 NEGLIGIBLE_STEP = 0.2  # in standard uncertainties of the equation
+UNSETTLED_STEP = 2.0  # the most that may be left after the last step
+CHECK_THE_DATA = "Check their units, and exclude states that are solid, gaseous or near the critical point"
 SETTLED_NOISE = 0.02  # its relative change in the last step
 NEGLIGIBLE_SCATTER = 0.2  # of the stated random uncertainty; what is left of FIRST_SCATTER at the last step
 
@@ -86,6 +88,7 @@ def fit_helmholtz(data: Data) -> HelmholtzFit:
         target, root = posterior(triangle[:, :-1], triangle[:, -1], widths)
 
         step, cost = target - parameters, misses @ misses + np.sum((parameters / widths) ** 2)
+        distance = np.linalg.norm(design @ step)
         for _ in range(MOST_HALVINGS):
             moved, left = _misses(data, start, parameters + step, density)
             if np.sum(errors.whitened(left) ** 2) + np.sum(((parameters + step) / widths) ** 2) <= cost + 1:
@@ -99,8 +102,13 @@ def fit_helmholtz(data: Data) -> HelmholtzFit:
         used_scatter, (scatter, dofs) = scatter, _scatter(data, unexplained, errors.freedom(design @ root))
         scatter = np.maximum(scatter, FASTEST_FALL * used_scatter)
         noise_change = np.sqrt(y.u_random**2 + scatter[data.set_of_point] ** 2) / errors.noise - 1
-        if np.linalg.norm(design @ step) < NEGLIGIBLE_STEP and np.abs(noise_change).max() < SETTLED_NOISE:
+        if distance < NEGLIGIBLE_STEP and np.abs(noise_change).max() < SETTLED_NOISE:
             break
+    if distance > UNSETTLED_STEP:
+        worst = data.set_of_point[np.argmax(np.abs(residuals) / np.hypot(y.u, errors.noise))]
+        missed = np.abs(residuals) >= np.median(np.abs(residuals[data.set_of_point == worst]))
+        cause = f"the fit does not settle, and misses most {data.region_of(worst, missed)}"
+        raise FitRefused(cause, CHECK_THE_DATA)
     _require_stable(
         data, np.isclose(domain.density(prior.coefficients(parameters), data.pressure, data.temperature), density)
     )
@@ -148,7 +156,4 @@ def _scatter(data: Data, unexplained: Array, freedom: Array) -> tuple[Array, Arr
 def _require_stable(data: Data, is_stable: Array) -> None:
     if not is_stable.all():
         places = [data.region_of(number, ~is_stable) for number in np.unique(data.set_of_point[~is_stable])]
-        raise FitRefused(
-            f"no stable liquid fits {first_few(places, 3, '; ')}",
-            "Check their units, and exclude states that are solid, gaseous or near the critical point",
-        )
+        raise FitRefused(f"no stable liquid fits {first_few(places, 3, '; ')}", CHECK_THE_DATA)

@@ -59,8 +59,10 @@ def rough_equation(data: Data) -> Start:
     prior = Prior.for_liquid(domain, float(np.median(modulus)), float(np.median(alpha)), heat_capacity)
 
     # On a lattice, since a few isotherms would leave the slopes in T open.
-    nodes = [x.ravel() for x in np.meshgrid(np.linspace(p.min(), p.max(), 25), np.linspace(t.min(), t.max(), 9))]
-    parameters = _projected(domain, prior, *nodes, *rough(a, *nodes))
+    pressures, temperatures = [
+        x.ravel() for x in np.meshgrid(np.linspace(p.min(), p.max(), 25), np.linspace(t.min(), t.max(), 9))
+    ]
+    parameters = _projected(domain, prior, pressures, temperatures, *rough(a, pressures, temperatures))
     isochoric = heat_capacity / (1 + np.median(t * alpha**2 * modulus / density) / heat_capacity)
     parameters[-OF_HEAT] = isochoric / heat_capacity
     return Start(domain, prior, parameters, density)

@@ -1,11 +1,13 @@
 """The equation of state of a campaign."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from sonotherm.campaign.exclusions import is_excluded
 from sonotherm.campaign.load import Campaign
 from sonotherm.core.arrays import Array
 from sonotherm.core.constants import ATMOSPHERE, ZERO_CELSIUS
@@ -44,7 +46,7 @@ def fit_equation_of_state(campaign: Campaign, earlier: Mapping[str, xr.Dataset],
     ]
     try:
         if not sets:
-            raise FitRefused("there are no usable points", "See the flags and exclusions")
+            raise FitRefused("no speed of sound, density or heat capacity is usable", "Add some, or see their flags")
         fit = fit_helmholtz(data := Data.joined(sets))
     except FitRefused as refusal:
         finding = (warning if is_asked_for else note)(f"There is no equation of state: {refusal}")
@@ -59,11 +61,16 @@ def fit_equation_of_state(campaign: Campaign, earlier: Mapping[str, xr.Dataset],
         f"and entropy count from {state_label(*reference)}."
     )
     if not is_asked_for:
-        text += " The acoustic method cannot start. Set thermodynamics.method: helmholtz for its figures and tables."
+        text += (
+            " The acoustic method cannot start, so its keys have no effect. Set thermodynamics.method: helmholtz for "
+            "the equation's figure and tables."
+        )
     findings = [*contradictions(data, fit, 2 * u), *left_to_the_prior(equation, data), note(text)]
     nodes = campaign_nodes(campaign, [(one.pressure, one.temperature) for one in sets])
     dataset = equation_dataset(equation, coverage).assign(_residual_variables(data, fit, u, coverage))
-    dataset.update(further_measurements(equation, data, fit.scatter, *nodes))
+    dataset.update(
+        further_measurements(equation, data, fit.scatter, *nodes, partial(is_excluded, campaign.settings, HELMHOLTZ))
+    )
     return dataset.assign_attrs(
         title=TITLE,
         reference_pressure=reference[0],
