@@ -1,162 +1,270 @@
-"""Points that jump off their isotherm, as after a skipped cycle or on solidification.
+"""Points that jump off their surface, as after a skipped cycle, a misreading or solidification.
 
-A smooth surface is fitted together with offsets, each for one point or for all of an isotherm above some
-pressure. Offsets are added one by one, and kept if they are both significant and large enough to matter.
+An offset may lift one point, the rest of an isotherm above some pressure, or a whole isotherm or isobar. The offsets
+that are kept make the points likelier than any smooth background does without them, although each offset has to pay
+for having been picked from many places. Costs are −2 ln of a probability, so a gain of 16 is like four deviations.
 """
 
-from typing import NamedTuple
+from itertools import takewhile
+from typing import Literal, NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
 
 from sonotherm.core.arrays import Array
 from sonotherm.core.levels import isobars, isotherms
-from sonotherm.surfaces.polynomial import Axes, Polynomial
-from sonotherm.surfaces.terms import terms_up_to
+from sonotherm.surfaces.background import FEWEST_ON_LEVEL, Background, Readings, likeliest_background, stiffened
 
-FALSE_ALARM = 1e-3  # chance for a whole campaign with Gaussian scatter
-MOST_JUMPS = 40
-EQUAL_GAINS = 1e-6  # relative; a smaller difference is rounding error
-SMALLEST_CANDIDATE = 0.1  # of the smallest jump; among many points, some tiny offset is always significant
-FEWEST_ON_ISOTHERM = 4
-MANY_POINTS, MOST_COMPETING = 1000, 4000
-
-Span = tuple[int, int]
+Kind = Literal["point", "step", "isotherm", "isobar"]
+# In smallest jumps. Isotherms and isobars are measured one at a time, and differ more than their points do.
+SMALLEST: dict[Kind, float] = {"point": 1, "step": 1, "isotherm": 3, "isobar": 3}
+# The prior odds that a campaign has such a jump. A point wins against a step that fits equally well.
+ODDS: dict[Kind, float] = {"point": 0.03, "step": 0.01, "isotherm": 0.2, "isobar": 0.01}
+# The point nearest to boiling is the hardest to measure, and what spoils it may spoil the next ones too.
+CORNER_ODDS, NEXT_IN_CORNER_ODDS = 0.02, 0.1
+# An offset of nearly the smallest size is reported too, if it stands this many deviations clear.
+NEARLY, UNMISTAKABLE = 0.7, 12
+TRIED_SHARE = 0.4  # of the smallest size; a background that has bent towards a jump makes it look smaller
+# Roughly the powers of p + B with which liquids' values rise: ρ by Murnaghan's equation, and c³ is linear in p.
+EXPONENTS = {"density": 0.08, "speed_of_sound": 0.25, "heat_capacity": 0.05, "viscosity": 0.3}
+SIZE_RANGE = 100  # the prior of a size is uniform in its logarithm over this ratio, for either sign
+LEAST_NOISE = 0.03  # in smallest jumps; even computed values are not taken to be smoother
 FEWEST_POINTS = 6  # among fewer, a jump cannot be told from curvature
-MOST_TERMS_PER_POINT = 0.7  # a richer surface would follow the jumps too
+FEWEST_FOR_STEP = 4  # points on the isotherm
+FEWEST_ISOTHERMS, FEWEST_ISOBARS = 4, 6  # fewer show no trend that one of them could lie off
+MOST_JUMPS = 40
+ROUNDS = 2  # of trying offsets, each against the scatter that the one before has left
+FEW_JUMPS = 8  # among more, the absence of one hardly changes the background
+WORTH_TRYING = 3.0  # the gain of the first offset, against scatter that it has itself inflated
+CLEAR_OF_MEDIAN = 16  # the gain of further ones, in median gains of a point: 2.7 deviations
+MEDIAN_OF_SQUARES = 0.455  # of a standard normal variable
 
 
 class Jump(NamedTuple):
-    points: Array  # indices, by rising pressure: one point, or the rest of an isotherm
+    kind: Kind
+    points: Array  # indices, by rising pressure
     size: float  # relative
+    is_identified: bool = True  # among four isotherms, any one could be the odd one
 
 
-def find_jumps(pressure: Array, temperature: Array, values: Array, u_random: Array, smallest: float) -> list[Jump]:
-    """Jumps among positive values, of at least the relative size `smallest`, by isotherm and pressure."""
-    count = len(values)
-    if count < FEWEST_POINTS or values.min() <= 0 or pressure.min() < 0:
+def find_jumps(
+    pressure: Array,
+    temperature: Array,
+    values: Array,
+    u_random: Array,
+    smallest: float,
+    quantity: str | None = None,
+    repeats: Array | None = None,
+) -> list[Jump]:
+    """Jumps among positive values, of at least the relative size `smallest`, by isotherm and pressure.
+
+    Knowing the `quantity` sharpens the test in the corner of low pressure and high temperature. `repeats` says of how
+    many readings each value is the mean.
+    """
+    if len(values) < FEWEST_POINTS or values.min() <= 0:
         return []
-    level = isotherms(temperature)
-    order = np.lexsort((pressure, level))
-    level = level[order]
-    relative = (u_random / values)[order] / smallest
-    noise = np.hypot(relative, max(float(np.median(relative)), 0.1))
-    weights = noise.min() / noise
-    target = np.log(values[order]) * weights / smallest  # sizes from here on are in smallest jumps
-    least_deviation = max(float(np.median(relative * weights)), 0.01)
-    p, t = pressure[order], temperature[order]
-
-    def explained(form: Polynomial, rows: slice) -> tuple[float, list[tuple[Span, float]]]:
-        smooth = _orthonormal(_design(form, p[rows], t[rows], level[rows]) * weights[rows, None])
-        return _explain(smooth, target[rows], weights[rows], level[rows], least_deviation)
-
-    # What looks like a jump may be the surface's own stiffness, so several compete: on a sample, if points are many.
-    sample = slice(None, None, -(-count // MOST_COMPETING))
-    forms = _smooth_forms(p[sample], t[sample], level[sample])
-    (_, offsets), best = min((explained(form, sample), number) for number, form in enumerate(forms))
-    if count > MOST_COMPETING:
-        _, offsets = explained(forms[best], slice(None))
-    return [Jump(order[start:stop], float(np.expm1(size * smallest))) for (start, stop), size in offsets]
-
-
-def _explain(
-    smooth: Array, target: Array, weights: Array, level: Array, least_deviation: float
-) -> tuple[float, list[tuple[Span, float]]]:
-    """The offsets that a smooth basis needs, with the Bayesian information criterion of the whole."""
-    count = len(target)
-    ends = np.searchsorted(level, level, side="right")
-    spans = _add_offsets(smooth, target, weights, ends, np.bincount(level)[level] >= FEWEST_ON_ISOTHERM)
-    rough = target - smooth @ (smooth.T @ target)
-    offsets = np.array([_offset(span, weights) for span in spans]).reshape(-1, count).T
-    # Within the space of all the offsets, dropping one after another costs the same for any number of points.
-    space, offsets = np.linalg.qr(offsets - smooth @ (smooth.T @ offsets))
-    inside = space.T @ rough
-    outside = np.linalg.norm(rough - space @ inside)
-    while True:
-        solver = np.linalg.pinv(offsets)
-        sizes = solver @ inside
-        misfit = np.hypot(outside, np.linalg.norm(inside - offsets @ sizes))
-        dof = count - smooth.shape[1] - len(spans)
-        deviation = max(misfit / np.sqrt(max(dof, 1)), least_deviation)
-        threshold = -stdtrit(dof, FALSE_ALARM / (4 * count)) * deviation * np.linalg.norm(solver, axis=1)
-        merit = np.abs(sizes) / np.maximum(threshold, 1.0)
-        if np.all(merit >= 1):
-            # An offset costs three terms: it was picked from many places.
-            criterion = 2 * count * np.log(deviation) + (smooth.shape[1] + 3 * len(spans)) * np.log(count)
-            return criterion, sorted(zip(spans, sizes, strict=True))
-        weakest = int(merit.argmin())
-        offsets = np.delete(offsets, weakest, axis=1)
-        del spans[weakest]
+    order = np.lexsort((pressure, isotherms(temperature)))
+    readings = scaled_readings(pressure, temperature, values, u_random, smallest, quantity, repeats).select(order)
+    places = _Places(readings)
+    best = _search(readings, places)
+    several_isotherms = bool(places.allowed[places.kinds == "isotherm"].sum() > FEWEST_ISOTHERMS)
+    jumps = []
+    for place, size, variance in zip(best.offsets, best.sizes, best.covariance.diagonal(), strict=True):
+        kind, points = places.kind(place), order[places.points(place)]
+        if abs(size) >= SMALLEST[kind] * (NEARLY if size**2 > UNMISTAKABLE**2 * variance else 1):
+            jumps.append(Jump(kind, points, float(np.expm1(size * smallest)), kind != "isotherm" or several_isotherms))
+    rank = np.argsort(order)
+    return sorted(jumps, key=lambda jump: rank[jump.points[0]])
 
 
 def displaced(jumps: list[Jump], count: int) -> Array:
     """The points that the jumps leave off the surface. A step back ends a stretch."""
     total, largest = np.zeros(count), np.zeros(count)
     for jump in jumps:
-        total[jump.points] += jump.size
-        largest[jump.points] = np.maximum(largest[jump.points], abs(jump.size))
+        if jump.is_identified:
+            total[jump.points] += np.log1p(jump.size)
+            largest[jump.points] = np.maximum(largest[jump.points], abs(np.log1p(jump.size)))
     return np.abs(total) > largest / 2
 
 
-def _smooth_forms(pressure: Array, temperature: Array, level: Array) -> list[Polynomial]:
-    in_pressure, in_temperature = isobars(pressure).max(), min(level.max(), 6)
-    models = [terms_up_to(min(d, in_pressure), min(d, in_temperature), d + 1) for d in range(1, 9)]
-    affordable = [terms for terms in models if len(terms) <= MOST_TERMS_PER_POINT * len(pressure)] or [[(0, 0)]]
-    return [
-        Polynomial.spanning(
-            terms, Axes("log", pressure_offset=offset * max(pressure.max(), 1e6)), pressure, temperature
-        )
-        for terms in affordable[::-1][:5]
-        for offset in (0.03, 0.15, 0.6, 10.0)
-    ]
+def scaled_readings(
+    pressure: Array,
+    temperature: Array,
+    values: Array,
+    u_random: Array,
+    smallest: float,
+    quantity: str | None = None,
+    repeats: Array | None = None,
+) -> Readings:
+    """The points as a background takes them: logarithms, in units of the smallest jump."""
+    logarithm, stated = np.log(values) / smallest, u_random / values / smallest
+    # A stated uncertainty may be too small by a factor, and still tell the rough points from the precise ones.
+    if repeats is None or stated.any():
+        pattern = np.hypot(stated, LEAST_NOISE / 10)
+    else:
+        pattern = repeats**-0.5
+    return Readings(
+        pressure,
+        temperature,
+        logarithm - np.median(logarithm),
+        np.hypot(stated, LEAST_NOISE),
+        pattern / np.median(pattern),
+        isotherms(temperature),
+        isobars(pressure),
+        EXPONENTS[quantity] / smallest if quantity in EXPONENTS else None,
+    )
 
 
-def _design(form: Polynomial, pressure: Array, temperature: Array, level: Array) -> Array:
-    # Each isotherm may sit a little off as a whole. That is scatter, not a jump.
-    populated = np.flatnonzero(np.bincount(level) >= FEWEST_ON_ISOTHERM)
-    return np.hstack([form.term_values(pressure, temperature), level[:, None] == populated[:100]])
+class _Places:
+    """All the offsets that could be tried, numbered: points, then steps, isotherms and isobars."""
+
+    def __init__(self, readings: Readings) -> None:
+        """The readings are in the order of isotherm and pressure."""
+        self.isotherm, self.isobar = readings.isotherm, readings.isobar
+        self.ends = np.searchsorted(self.isotherm, self.isotherm, side="right")
+        rows, on_isotherm = np.arange(len(self.ends)), np.bincount(self.isotherm)
+        is_inner = (np.diff(self.isotherm, prepend=-1) == 0) & (rows < self.ends - 1)
+        whole_isotherms, whole_isobars = on_isotherm >= FEWEST_ON_LEVEL, np.bincount(self.isobar) >= FEWEST_ON_LEVEL
+        allowed: dict[Kind, Array] = {
+            "point": np.ones(len(rows), dtype=bool),
+            "step": is_inner & (on_isotherm[self.isotherm] >= FEWEST_FOR_STEP),
+            "isotherm": whole_isotherms & (whole_isotherms.sum() >= FEWEST_ISOTHERMS),
+            "isobar": whole_isobars & (len(whole_isobars) >= FEWEST_ISOBARS),
+        }
+        counts = [len(each) for each in allowed.values()]
+        self.allowed = np.concatenate(list(allowed.values()))
+        self.kinds = np.repeat(list(allowed), counts)
+        self.numbers = np.concatenate([np.arange(count) for count in counts])
+        self.smallest = np.repeat([SMALLEST[kind] for kind in allowed], counts)
+        self.costs = np.repeat([2 * np.log(max(each.sum(), 1) / ODDS[kind]) for kind, each in allowed.items()], counts)
+        self.corner: list[int] = readings.corner.tolist()
+        self.costs[self.corner[0]] = -2 * np.log(CORNER_ODDS)
+
+    def kind(self, place: int) -> Kind:
+        return self.kinds[place].item()
+
+    def points(self, place: int) -> Array:
+        kind, number = self.kind(place), self.numbers[place]
+        if kind in ("point", "step"):
+            return np.arange(number, number + 1 if kind == "point" else self.ends[number])
+        return np.flatnonzero((self.isotherm if kind == "isotherm" else self.isobar) == number)
+
+    def sums(self, values: Array) -> Array:
+        """Over the points of each place."""
+        onwards = np.append(np.cumsum(values[::-1])[::-1], 0)
+        steps = onwards[:-1] - onwards[self.ends]
+        return np.concatenate([values, steps, np.bincount(self.isotherm, values), np.bincount(self.isobar, values)])
+
+    def prices(self, offsets: list[int], sizes: Array) -> Array:
+        """What each offset costs for being at this place, and of this size, out of all that were possible."""
+        width = 2 * np.log(SIZE_RANGE) * np.maximum(np.abs(sizes), self.smallest[offsets])
+        spoilt = list(takewhile(offsets.__contains__, self.corner))
+        costs = np.where(np.isin(offsets, spoilt[1:]), -2 * np.log(NEXT_IN_CORNER_ODDS), self.costs[offsets])
+        return costs + 2 * np.log(width / np.sqrt(2 * np.pi))
 
 
-def _orthonormal(matrix: Array) -> Array:
-    basis, singular, _ = np.linalg.svd(matrix, full_matrices=False)
-    return basis[:, singular > 1e-9 * singular[0]]
+class _Explanation(NamedTuple):
+    """Some offsets with their likeliest background, and what the whole costs."""
+
+    cost: float
+    offsets: list[int]  # places
+    sizes: Array
+    covariance: Array
+    scales: Array
 
 
-def _offset(span: Span, weights: Array) -> Array:
-    column = np.zeros(len(weights))
-    column[slice(*span)] = weights[slice(*span)]
-    return column
+def _explain(readings: Readings, places: _Places, offsets: list[int], start: Array | None = None) -> _Explanation:
+    fit = likeliest_background(readings, [places.points(place) for place in offsets], start)
+    cost = fit.cost + places.prices(offsets, fit.sizes).sum()
+    return _Explanation(cost, offsets, fit.sizes, fit.covariance, fit.scales)
 
 
-def _add_offsets(basis: Array, target: Array, weights: Array, ends: Array, may_step: Array) -> list[Span]:
-    """Spans of points, each the one whose offset lowers the residuals most."""
+def _search(readings: Readings, places: _Places) -> _Explanation:
+    """Jumps inflate the scatter and hide one another. So offsets are tried generously, and then thinned out."""
+    best = _explain(readings, places, [])
+    tried: dict[frozenset[int], _Explanation] = {frozenset(): best}
 
-    def single_and_step(values: Array) -> Array:
-        tail = np.cumsum(values[::-1], axis=0)[::-1]
-        return np.concatenate([values, tail - np.concatenate([tail, np.zeros_like(tail[:1])])[ends]])
+    def attempt(offsets: list[int], start: Array) -> Array:
+        """Keeps what is better than the best so far, and returns the scales that go with all the offsets."""
+        nonlocal best
+        if (key := frozenset(offsets)) not in tried:
+            tried[key] = _explain(readings, places, offsets, start)
+            if (thinned := _thinned(readings, places, tried[key])) and thinned.cost < best.cost:
+                best = thinned
+        return tried[key].scales
 
-    count = len(target)
-    allowed = np.concatenate([np.ones(count, dtype=bool), may_step])
-    freedom = single_and_step(weights**2) - np.square(single_and_step(basis * weights[:, None])).sum(axis=1)
-    residuals = target - basis @ (basis.T @ target)
-    spans: list[Span] = []
-    # In medians of the squared residuals. Among very many points it must exceed the largest that noise gives.
-    least_gain = 12 if count <= MANY_POINTS else 4.5 * np.log(count)
-    for _ in range(min(MOST_JUMPS, (count - basis.shape[1]) // 3)):
-        sizes = np.where(allowed & (freedom > 1e-6), single_and_step(residuals * weights) / freedom.clip(1e-6), 0.0)
-        gain = sizes**2 * freedom
-        # An isotherm's first point and a step of all the others fit equally well: the point, listed first, wins.
-        best = int(np.argmax(gain >= (1 - EQUAL_GAINS) * gain.max()))
-        # Generous, since jumps still in the residuals inflate them; the final test is strict.
-        is_notable = gain > max(least_gain * np.median(residuals**2), 1e-4)
-        if not (is_notable & (np.abs(sizes) > SMALLEST_CANDIDATE)).any():
+    # The background without offsets may have bent to follow a jump, so a stiff one is tried as well.
+    for scales in (best.scales, stiffened(readings, best.scales)):
+        for _ in range(ROUNDS):
+            scales = attempt(_promising(Background(readings, scales), places), scales)
+    # Several wrong points in the corner look like curvature, and the blame falls on the one that fits it least.
+    if set(best.offsets) & set(places.corner):
+        attempt(sorted({*best.offsets, *places.corner}), stiffened(readings, best.scales))
+        attempt(places.corner, stiffened(readings, best.scales))
+    return best
+
+
+def _thinned(readings: Readings, places: _Places, found: _Explanation) -> _Explanation | None:
+    """Without the offsets that do not pay; None if none does."""
+    while paying := _paying(places, found):
+        if len(paying) < len(found.offsets):
+            found = _explain(readings, places, paying, found.scales)
+            continue
+        if len(paying) > FEW_JUMPS:
+            return found
+        # The weakest must also pay against a background that may adapt to its absence.
+        without = _explain(readings, places, paying[1:], found.scales)
+        if without.cost > found.cost:
+            return found
+        found = without
+    return None if found.offsets else found
+
+
+def _paying(places: _Places, found: _Explanation) -> list[int]:
+    """The offsets that lower the cost while the scales stay as they are, the weakest first."""
+    offsets, sizes, covariance = found.offsets, found.sizes, found.covariance
+    while offsets:
+        variances = covariance.diagonal()
+        merits = sizes**2 / variances + np.log(variances) - places.prices(offsets, sizes)
+        weakest, *others = np.argsort(merits)
+        if merits[weakest] > 0:
+            return [offsets[number] for number in (weakest, *others)]
+        # What the others become once the weakest is known to be zero.
+        share = covariance[others, weakest] / variances[weakest]
+        sizes = sizes[others] - share * sizes[weakest]
+        covariance = covariance[np.ix_(others, others)] - np.outer(share, covariance[weakest, others])
+        offsets = [offsets[number] for number in others]
+    return []
+
+
+def _promising(fit: Background, places: _Places) -> list[int]:
+    """Places, each the one whose offset lowers the cost most once the earlier ones are free."""
+    count, weights, residuals = len(fit.noise), 1 / fit.noise, fit.residuals.copy()
+    # The inverse variance of each place's offset: what is left of it beside the background.
+    precision = places.sums(weights**2)
+    negligible = 1e-9 * precision
+    for column in fit.basis.T:
+        precision -= places.sums(column * weights) ** 2
+    chosen: list[int] = []
+    directions = np.empty((0, count))
+    # Among very many points, the gain must also exceed what noise gives somewhere.
+    clear = max(CLEAR_OF_MEDIAN, 4 * np.log(count))
+    for _ in range(min(MOST_JUMPS, count // 4)):
+        is_open = places.allowed & (precision > negligible)
+        sizes = np.where(is_open, places.sums(residuals * weights) / np.maximum(precision, negligible), 0.0)
+        gains = sizes**2 * precision
+        least = clear * np.median(gains[:count]) if chosen else WORTH_TRYING
+        is_notable = (gains > least) & (np.abs(sizes) > TRIED_SHARE * places.smallest)
+        if not is_notable.any():
             break
-        start = best % count
-        spans.append((start, start + 1 if best < count else int(ends[start])))
-        direction = _offset(spans[-1], weights)
-        direction -= basis @ (basis.T @ direction)
-        direction /= np.linalg.norm(direction)
-        basis = np.column_stack([basis, direction])
-        freedom -= single_and_step(direction * weights) ** 2
-        residuals -= direction * (direction @ residuals)
-    return spans
+        # Gains are measured against the scatter that is left, which a large jump still inflates.
+        scatter = np.clip(np.median(gains[:count]) / MEDIAN_OF_SQUARES, 1e-6, 1)
+        chosen.append(int(np.argmax(np.where(is_notable, gains / scatter - places.costs, -np.inf))))
+        offset, points = np.zeros(count), places.points(chosen[-1])
+        offset[points] = weights[points]
+        direction = offset - fit.basis @ (fit.basis.T @ offset) - (directions @ offset) @ directions
+        direction /= np.sqrt(precision[chosen[-1]])
+        residuals -= direction * sizes[chosen[-1]] * np.sqrt(precision[chosen[-1]])
+        precision -= places.sums(direction * weights) ** 2
+        precision[chosen] = 0
+        directions = np.vstack([directions, direction])
+    return chosen

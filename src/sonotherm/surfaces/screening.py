@@ -8,8 +8,8 @@ from sonotherm.core.findings import Finding, first_few, warning
 from sonotherm.core.levels import isotherms, level_means, states
 from sonotherm.core.quantities import Measurand, state_label
 from sonotherm.instruments.points import Points
-from sonotherm.surfaces.displaced_levels import find_displaced_levels
-from sonotherm.surfaces.jumps import displaced, find_jumps
+from sonotherm.surfaces.jumps import Jump, displaced, find_jumps, scaled_readings
+from sonotherm.surfaces.mixed_sets import holds_offset_sets
 
 COLDEST_PLAUSIBLE = 150.0  # K; below this, degrees Celsius were more likely taken for kelvins
 HOTTEST_PLAUSIBLE = 1000.0  # K
@@ -19,7 +19,7 @@ MISTYPED = "If it is mistyped, it bends the whole surface."
 PLAUSIBLE_HIGHEST_PRESSURE = 5e4, 2e10  # Pa
 LEAST_RISE = 2e-5 / MEGAPASCAL  # relative; mercury's density rises twice as fast
 LEAST_PRESSURE_SPREAD = 3 * MEGAPASCAL  # rms along the isotherms; over less, scatter may hide the rise
-LEVEL_IN_JUMPS = 3  # a whole isotherm must be off by this many of the smallest jumps
+MOST_DIGITS = 6  # significant ones; finer rounding is far below any jump
 
 
 def implausible(measurand: Measurand, points: Points, used: Array) -> list[Finding]:
@@ -72,40 +72,74 @@ def _is_flat(pressure: Array, temperature: Array, values: Array) -> bool:
     return bool(p.std() > LEAST_PRESSURE_SPREAD and p @ y < LEAST_RISE * (p @ p))
 
 
-def off_the_surface(measurand: Measurand, points: Points, used: Array) -> tuple[Array, list[Finding]]:
-    """The points that jump, alone or with their isotherm, and a warning that says where."""
-    marked, rows = np.zeros_like(used), np.flatnonzero(used)
-    if not used.any():
-        return marked, []
-    columns = [x[used] for x in (points.pressure.value, points.temperature.value, points.values.value)]
-    # Repeats agree better than states do, and would make ordinary scatter look like jumps. A lone bad repeat
-    # still shows in its state's mean.
-    state = states(*columns[:2])
-    p, t, y = (level_means(x, state) for x in columns)
-    u = np.sqrt(level_means(points.values.u_random[used] ** 2, state) / np.bincount(state))
-    jumps = find_jumps(p, t, y, u, measurand.smallest_jump)
-    off, places = displaced(jumps, len(y)), []
+def off_the_surface(
+    measurand: Measurand, points: Points, used: Array, data_set: Array | None = None
+) -> tuple[Array, list[Finding]]:
+    """The points that jump, alone or with their isotherm, and a warning that says where.
 
-    def where(number: int) -> str:
-        return f"{state_label(p[number], t[number])} ({points.origin[rows[np.argmax(state == number)]]})"
-
-    for jump in jumps:
-        places.append(
-            f"by {100 * jump.size:+.2f} % {'at' if len(jump.points) == 1 else 'from'} {where(jump.points[0])}"
+    `data_set` numbers each point's laboratory or instrument. Each set is screened alone, against its own surface and
+    its own scatter, so that no difference between sets is a jump.
+    """
+    labels = np.zeros(len(used), dtype=int) if data_set is None else np.asarray(data_set)
+    used = used & (points.values.value > 0)  # the others have no logarithm, and are implausible
+    marked, places, findings = np.zeros_like(used), [], []
+    for label in np.unique(labels[used]):
+        rows = np.flatnonzero(used & (labels == label))
+        pressure, temperature, values = (x.value[rows] for x in (points.pressure, points.temperature, points.values))
+        # Repeats agree better than states do, and would make ordinary scatter look like jumps. A lone bad repeat
+        # still shows in its state's mean.
+        state = states(pressure, temperature)
+        p, t, y = (level_means(x, state) for x in (pressure, temperature, values))
+        repeats, smallest = np.bincount(state), measurand.smallest_jump
+        u_rounding = _last_digit(values) / np.sqrt(12)
+        variance = level_means(points.values.u_random[rows] ** 2, state) / repeats + level_means(u_rounding**2, state)
+        jumps = find_jumps(p, t, y, np.sqrt(variance), smallest, measurand.name, repeats)
+        if holds_offset_sets(scaled_readings(pressure, temperature, values, u_rounding, smallest), jumps, smallest):
+            findings.append(
+                warning(
+                    f"The {measurand.label} from {points.origin[rows[0]]} to {points.origin[rows[-1]]} seems to hold "
+                    "data sets that are offset from one another, as those of several laboratories are. Jumps cannot "
+                    "be told from these offsets, so none is marked. Each set belongs in a separate entry of a list "
+                    f"under tables.{measurand.name}, where it gets its own errors."
+                )
+            )
+            continue
+        marked[rows] = displaced(jumps, len(y))[state]
+        places += [_place(jump, p, t, points.origin[rows[np.argmax(state == jump.points[0])]]) for jump in jumps]
+    if places:
+        findings.append(
+            warning(
+                f"The {measurand.label} jumps off its surface {first_few(places, 10, '; ')}. This may be "
+                "solidification, a skipped cycle or a misreading. The points are still in the fit: exclude them, or "
+                "the range, unless the jump is real."
+            )
         )
-    kept = np.flatnonzero(~off)
-    for level in find_displaced_levels(p[kept], t[kept], y[kept], LEVEL_IN_JUMPS * measurand.smallest_jump):
-        on = kept[level.points]
-        name = f"{t[on].mean():.2f} K" if level.kind == "isotherm" else f"{p[on].mean() / MEGAPASCAL:.4g} MPa"
-        which = f"the whole {level.kind} at {name}" if level.is_identified else f"one whole {level.kind}, or more"
-        is_alone = level.is_identified and len(on) == 1
-        which = f"at {where(on[0])}, alone on its {level.kind}" if is_alone else f"on {which}"
-        places.append(f"by {100 * level.size:+.2f} % {which}")
-        off[on] = level.is_identified
-    marked[rows] = off[state]
-    text = (
-        f"The {measurand.label} jumps off its surface {first_few(places, 10, '; ')}. This may be solidification, a "
-        "skipped cycle or a misreading. The points are still in the fit: exclude them, or the range, unless the "
-        "jump is real."
-    )
-    return marked, [warning(text)] if places else []
+    return marked, findings
+
+
+def _place(jump: Jump, pressure: Array, temperature: Array, origin: str) -> str:
+    """`origin` is that of the jump's first point."""
+    p, t = pressure[jump.points], temperature[jump.points]
+    where = {
+        "point": f"at {state_label(p[0], t[0])} ({origin})",
+        "step": f"from {state_label(p[0], t[0])} ({origin})",
+        "isotherm": f"on the whole isotherm at {t.mean():.2f} K",
+        "isobar": f"on the whole isobar at {p.mean() / MEGAPASCAL:.4g} MPa",
+    }[jump.kind]
+    return f"by {100 * jump.size:+.2f} % {where if jump.is_identified else 'on one whole isotherm, or more'}"
+
+
+def _last_digit(values: Array) -> Array:
+    """The step to which each value seems rounded, whether to a number of decimals or of significant digits.
+
+    Rounding is no random scatter: evenly spaced values can be exactly in line, and then step by one digit.
+    """
+    step = np.zeros_like(values)
+    decade = 10 ** np.floor(np.log10(values))
+    for leading in (decade, np.full_like(values, decade.max())):
+        for digits in range(MOST_DIGITS):
+            multiples = values / leading * 10**digits
+            if np.allclose(multiples, multiples.round(), rtol=1e-12, atol=0):
+                step = np.maximum(step, leading / 10**digits)
+                break
+    return step
