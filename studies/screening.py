@@ -145,7 +145,9 @@ def smooth_campaign(seed: int, *, is_full: bool = False) -> Campaign:
         noise *= np.median(truth) / truth
     error = noise * random.normal(size=count)
     if random.random() < 0.5:  # a smooth systematic error, of up to one wave over each range
-        phases = [random.uniform(0, 2 * np.pi) * (x - x.min()) / max(np.ptp(x), least) for x, least in ((p, 1e7), (t, 10))]
+        phases = [
+            random.uniform(0, 2 * np.pi) * (x - x.min()) / max(np.ptp(x), least) for x, least in ((p, 1e7), (t, 10))
+        ]
         amplitude = random.uniform(0, 2) * MEASURANDS[quantity].smallest_jump
         error += amplitude * np.sin(sum(phases) + random.uniform(0, 2 * np.pi))
     digits = None
@@ -218,8 +220,8 @@ def detections(seeds: Iterable[int], fault: str) -> list[Outcome]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--smooth", type=int, default=1440, help="campaigns without a fault")
-    parser.add_argument("--planted", type=int, default=96, help="campaigns with each fault")
+    parser.add_argument("--smooth", type=int, default=1200, help="campaigns without a fault")
+    parser.add_argument("--planted", type=int, default=48, help="campaigns with each fault")
     parser.add_argument("--first-seed", type=int, default=1_000_000)
     arguments = parser.parse_args()
     first = arguments.first_seed

@@ -73,6 +73,30 @@ def test_compare_follows_a_grid_that_moves_with_the_thermometer(tmp_path):
     assert shift.percent == approx(-100 * 0.7 * 0.2 / 880.3, rel=0.01)
 
 
+@pytest.mark.parametrize(
+    ("version", "changed", "reproduced"),
+    [
+        ("0.1.0", ["jump"], True),
+        (None, ["jump"], False),
+        ("0.1.0", ["used"], False),
+        ("0.1.0", ["jump", "density"], False),
+    ],
+)
+def test_only_an_earlier_versions_jumps_may_differ(old, tmp_path, version, changed, reproduced):
+    (path,) = old.rglob("points/density.nc")
+    archived = xr.load_dataset(path)
+    archived.attrs["software_version"] = version or archived.attrs["software_version"]
+    for name in changed:
+        archived[name].values[0] = 1 - archived[name].values[0]
+    for side in ("archived", "rerun"):
+        (tmp_path / side).mkdir()
+    archived.to_netcdf(tmp_path / "archived/density.nc")
+    shutil.copy(path, tmp_path / "rerun")
+    found = compare_results(tmp_path / "archived", tmp_path / "rerun")
+    assert f"'{changed[0]}' differs in 1 place" in found.structure[0].text
+    assert is_reproduced(found) == reproduced
+
+
 def test_a_rerun_may_add_results_but_not_lose_them_whatever_their_names(old, tmp_path):
     (points,) = old.rglob("points/density.nc")
     for name in ("fewer/c/a.nc", "more/c/a.nc", "more/c/only the new.nc"):

@@ -64,9 +64,12 @@ SCALES = {
     # Its logarithm is the power of the distance by which the scatter falls: 1 if errors of pressure cause it.
     "scatter_growth": Scale(1.0, 0.25),
 }
-TYPICAL, LOG_DEVIATIONS = np.log([scale.typical for scale in SCALES.values()]), np.transpose([*SCALES.values()])[1]
+TYPICAL = np.log([scale.typical for scale in SCALES.values()])
+LOG_DEVIATIONS = np.array([scale.log_deviation for scale in SCALES.values()])
 BOUNDS = list(zip(TYPICAL - 4 * LOG_DEVIATIONS, TYPICAL + 4 * LOG_DEVIATIONS, strict=True))
-GAP = list(SCALES).index("gap")
+GAP, DECAY_IN_T = (list(SCALES).index(name) for name in ("gap", "decay_in_t"))
+USUAL_RANGE = 140.0  # K; over a narrower one, the terms in T shrink faster in proportion
+LEAST_RANGE_SHARE = 0.25  # of that; an instrument's errors bend over any range
 KNOWN_GAP_DEVIATION = 0.2  # of its logarithm, where the slope of the values gives it
 CLEAR_RISE = 20  # in smallest jumps; a slope over this much is little changed by noise
 
@@ -99,6 +102,7 @@ class Readings:
         A wrong point in the corner looks as if the spinodal were near. The liquid's stiffness tells how near it is.
         """
         typical, deviations = TYPICAL.copy(), LOG_DEVIATIONS.copy()
+        typical[DECAY_IN_T] += np.log(np.clip(np.ptp(self.temperature) / USUAL_RANGE, LEAST_RANGE_SHARE, 1))
         along = np.flatnonzero(self.isotherm == self.isotherm[self.corner[0]])
         along = along[np.argsort(self.pressure[along])]
         along = along[np.diff(self.isobar[along], prepend=-1) > 0]  # one point for each pressure
@@ -132,7 +136,8 @@ def _gap(pressure: Array, values: Array, exponent: float) -> float:
 
 def stiffened(readings: Readings, scales: Array) -> Array:
     """The same scatter around a surface of the usual shape, which cannot have bent towards a jump."""
-    return np.where(["scatter" in name or name == "curvature" for name in SCALES], scales, readings.prior[0])
+    is_kept = ["scatter" in name or name == "curvature" for name in SCALES]
+    return np.where(is_kept, scales, readings.prior[0])
 
 
 def _membership(level: Array) -> Array:
@@ -168,9 +173,8 @@ class Background:
         np.fill_diagonal(normal, normal.diagonal() * (1 + ROUNDING) + 1)
         factor = cholesky(normal, check_finite=False)
         self._root = dtrtri(factor)[0]  # times its transpose, the covariance of w
-        self.basis = design @ self._root  # likewise, the hat matrix
         target = readings.values / self.noise
-        self._weights = self._root @ (self.basis.T @ target)
+        self._design, self._weights = design, self._root @ (self._root.T @ (design.T @ target))
         self.residuals = target - design @ self._weights  # in units of the noise
         self.surface = series @ (self._prior * self._weights)[: len(IN_X)]
         of_offsets = slice(len(log_prior), None)
@@ -182,6 +186,11 @@ class Background:
             + 2 * (np.log(factor.diagonal()).sum() + log_noise.sum() - len(offsets) * np.log(UNCONSTRAINED))
             + np.sum(((scales - typical) / deviations) ** 2)
         )
+
+    @cached_property
+    def basis(self) -> Array:
+        """Times its transpose, the hat matrix."""
+        return (self._root.T @ self._design.T).T  # so that each column is contiguous
 
     def gradient(self) -> Array:
         """Of the cost in the scales, for up to `MOST_TUNED` points."""

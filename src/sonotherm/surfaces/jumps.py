@@ -18,7 +18,7 @@ Kind = Literal["point", "step", "isotherm", "isobar"]
 # In smallest jumps. Isotherms and isobars are measured one at a time, and differ more than their points do.
 SMALLEST: dict[Kind, float] = {"point": 1, "step": 1, "isotherm": 3, "isobar": 3}
 # The prior odds that a campaign has such a jump. A point wins against a step that fits equally well.
-ODDS: dict[Kind, float] = {"point": 0.03, "step": 0.01, "isotherm": 0.2, "isobar": 0.01}
+ODDS: dict[Kind, float] = {"point": 0.03, "step": 0.01, "isotherm": 0.5, "isobar": 0.01}
 # The point nearest to boiling is the hardest to measure, and what spoils it may spoil the next ones too.
 CORNER_ODDS, NEXT_IN_CORNER_ODDS = 0.02, 0.1
 # An offset of nearly the smallest size is reported too, if it stands this many deviations clear.
@@ -33,6 +33,7 @@ FEWEST_FOR_STEP = 4  # points on the isotherm
 FEWEST_ISOTHERMS, FEWEST_ISOBARS = 4, 6  # fewer show no trend that one of them could lie off
 MOST_JUMPS = 40
 ROUNDS = 2  # of trying offsets, each against the scatter that the one before has left
+MANY_POINTS = 2000  # more hold the background in place
 FEW_JUMPS = 8  # among more, the absence of one hardly changes the background
 WORTH_TRYING = 3.0  # the gain of the first offset, against scatter that it has itself inflated
 CLEAR_OF_MEDIAN = 16  # the gain of further ones, in median gains of a point: 2.7 deviations
@@ -57,8 +58,8 @@ def find_jumps(
 ) -> list[Jump]:
     """Jumps among positive values, of at least the relative size `smallest`, by isotherm and pressure.
 
-    Knowing the `quantity` sharpens the test in the corner of low pressure and high temperature. `repeats` says of how
-    many readings each value is the mean.
+    Knowing the `quantity` sharpens the test in the corner of low pressure and high temperature. Where no noise is
+    stated, `repeats` may say of how many readings each value is the mean.
     """
     if len(values) < FEWEST_POINTS or values.min() <= 0:
         return []
@@ -98,10 +99,7 @@ def scaled_readings(
     """The points as a background takes them: logarithms, in units of the smallest jump."""
     logarithm, stated = np.log(values) / smallest, u_random / values / smallest
     # A stated uncertainty may be too small by a factor, and still tell the rough points from the precise ones.
-    if repeats is None or stated.any():
-        pattern = np.hypot(stated, LEAST_NOISE / 10)
-    else:
-        pattern = repeats**-0.5
+    pattern = np.hypot(stated, LEAST_NOISE / 10) if repeats is None else repeats**-0.5
     return Readings(
         pressure,
         temperature,
@@ -192,10 +190,15 @@ def _search(readings: Readings, places: _Places) -> _Explanation:
                 best = thinned
         return tried[key].scales
 
-    # The background without offsets may have bent to follow a jump, so a stiff one is tried as well.
-    for scales in (best.scales, stiffened(readings, best.scales)):
+    # Without offsets the background may have bent to follow a jump, so a stiff one is tried as well.
+    may_bend = len(readings.values) <= MANY_POINTS
+    for scales in [best.scales, stiffened(readings, best.scales)] if may_bend else [best.scales]:
         for _ in range(ROUNDS):
-            scales = attempt(_promising(Background(readings, scales), places), scales)
+            offsets = _promising(Background(readings, scales), places)
+            is_new = frozenset(offsets) not in tried
+            scales = attempt(offsets, scales)
+            if not is_new:
+                break
     # Several wrong points in the corner look like curvature, and the blame falls on the one that fits it least.
     if set(best.offsets) & set(places.corner):
         attempt(sorted({*best.offsets, *places.corner}), stiffened(readings, best.scales))
@@ -243,7 +246,7 @@ def _promising(fit: Background, places: _Places) -> list[int]:
     precision = places.sums(weights**2)
     negligible = 1e-9 * precision
     for column in fit.basis.T:
-        precision -= places.sums(column * weights) ** 2
+        precision -= np.square(places.sums(column * weights))
     chosen: list[int] = []
     directions = np.empty((0, count))
     # Among very many points, the gain must also exceed what noise gives somewhere.

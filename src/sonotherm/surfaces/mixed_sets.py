@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from sonotherm.core.arrays import Array
 from sonotherm.core.levels import states
 from sonotherm.surfaces.background import Readings, likeliest_background
 from sonotherm.surfaces.jumps import Jump, displaced

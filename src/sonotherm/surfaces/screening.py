@@ -91,9 +91,9 @@ def off_the_surface(
         state = states(pressure, temperature)
         p, t, y = (level_means(x, state) for x in (pressure, temperature, values))
         repeats, smallest = np.bincount(state), measurand.smallest_jump
-        u_rounding = _last_digit(values) / np.sqrt(12)
-        variance = level_means(points.values.u_random[rows] ** 2, state) / repeats + level_means(u_rounding**2, state)
-        jumps = find_jumps(p, t, y, np.sqrt(variance), smallest, measurand.name, repeats)
+        u_stated, u_rounding = points.values.u_random[rows], _last_digit(values) / np.sqrt(12)
+        u = np.sqrt(level_means(u_stated**2, state) / repeats + level_means(u_rounding**2, state))
+        jumps = find_jumps(p, t, y, u, smallest, measurand.name, None if u_stated.any() else repeats)
         if holds_offset_sets(scaled_readings(pressure, temperature, values, u_rounding, smallest), jumps, smallest):
             findings.append(
                 warning(

@@ -27,7 +27,9 @@ def continuous_delays(
     if len(rows) < 2 * NEIGHBOURS:
         return expected
     smallest = float(np.clip(np.median((spacing / delay)[rows]) / 3, *SMALLEST_JUMP_LIMITS))
-    jumps = find_jumps(pressure[rows], temperature[rows], 1 / delay[rows], np.zeros(len(rows)), smallest, "speed_of_sound")
+    jumps = find_jumps(
+        pressure[rows], temperature[rows], 1 / delay[rows], np.zeros(len(rows)), smallest, "speed_of_sound"
+    )
     trusted = good.copy()
     # Records are joined along their isotherm, wherever that lies as a whole.
     trusted[rows] = ~displaced([jump for jump in jumps if jump.kind != "isotherm"], len(rows))

@@ -13,6 +13,7 @@ from sonotherm.core.arrays import Array
 from sonotherm.core.errors import InputError
 from sonotherm.core.findings import counted, first_few
 from sonotherm.core.quantities import state_label
+from sonotherm.core.versions import parse_version
 from sonotherm.formats.netcdf.results import read_result
 from sonotherm.project.layout import STALE_LIST
 from sonotherm.project.reproduction.alignment import axis_shift, paired_rows
@@ -38,6 +39,7 @@ class Remark(NamedTuple):
     campaign: str
     text: str
     is_addition: bool = False  # a file or variable that only the new results have
+    is_correction: bool = False  # an earlier version screened the points otherwise
 
 
 @dataclass
@@ -131,7 +133,12 @@ def _compare_file(found: Differences, campaign: str, file: str, old: xr.Dataset,
         found.compared += bool(a.size)
         if name in FLAGS:
             if changed := int((a != b).sum()):
-                yield f"'{name}' differs in {counted(changed, 'place')}"
+                text = f"'{name}' differs in {counted(changed, 'place')}"
+                if name == "jump" and _is_earlier(old, new):
+                    text = f"{file}: {text}, as the earlier version screened the points otherwise"
+                    found.structure.append(Remark(campaign, text, is_correction=True))
+                else:
+                    yield text
             continue
         if gone := int((np.isnan(b) & ~np.isnan(a)).sum()):
             yield f"{name} lost {counted(gone, 'value')}"
@@ -147,6 +154,11 @@ def _compare_file(found: Differences, campaign: str, file: str, old: xr.Dataset,
             largest = [float(x.flat[np.abs(x).argmax()]) for x in (percent, in_u, u_percent)]
             in_units = largest[1] if np.isfinite(largest[1]) else np.nan
             found.shifts.append(Shift(campaign, file, name, largest[0], in_units, largest[2], _state(place)))
+
+
+def _is_earlier(old: xr.Dataset, new: xr.Dataset) -> bool:
+    before, after = (parse_version(dataset.attrs.get("software_version")) for dataset in (old, new))
+    return before is not None and after is not None and before < after
 
 
 def _ratio(new: Array, old: Array, scale: Array) -> Array:

@@ -53,8 +53,9 @@ def rerun(archive: Path, unpacked: Path, config: Config, work: Path, cores: str,
 
 
 def is_reproduced(found: Differences) -> bool:
-    """A later version may give more results, but must give all that were archived."""
-    return all(remark.is_addition for remark in found.structure) and all(map(_is_tolerable, found.shifts))
+    """A later version may give more results and mark other jumps, but must give all values that were archived."""
+    is_complete = all(remark.is_addition or remark.is_correction for remark in found.structure)
+    return is_complete and all(map(_is_tolerable, found.shifts))
 
 
 def _is_tolerable(shift: Shift) -> bool:
