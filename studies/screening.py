@@ -128,17 +128,18 @@ def smooth_campaign(seed: int, *, is_full: bool = False) -> Campaign:
         isotherms, pressures = int(random.integers(8, 25)), 1
     p, t, isotherm, position = _design(random, liquid, isotherms, pressures)
     count = len(p)
-    states = random.choice(["exact", "jitter logged", "jitter unknown"], p=[0.4, 0.4, 0.2])
-    jitter_p, jitter_t = {"exact": (0, 0), "jitter logged": (2e5, 0.15), "jitter unknown": (2e4, 0.02)}[states]
-    jitter_p = np.minimum(jitter_p, 0.01 * p)
-    true_p, true_t = p + jitter_p * random.normal(size=count), t + jitter_t * random.normal(size=count)
-    truth = _true_values(liquid, quantity, true_p, true_t)
+    # Jitter may be real and logged, real while the set values are logged, or only in the readings.
+    states = random.choice(["exact", "logged", "unlogged", "misread"], p=[0.3, 0.3, 0.2, 0.2])
+    widest, jitter_t = {"exact": (0, 0), "logged": (2e5, 0.15)}.get(states, (2e4, 0.02))
+    jitter_p = np.minimum(widest, 0.01 * p)
+    jittered = p + jitter_p * random.normal(size=count), t + jitter_t * random.normal(size=count)
+    truth = _true_values(liquid, quantity, *((p, t) if states == "misread" else jittered))
     of_state = np.zeros(count)
-    if states == "jitter unknown":
-        shifted = _true_values(liquid, quantity, true_p + jitter_p, true_t - jitter_t)
-        of_state = np.abs(shifted / truth - 1)
-    else:
-        p, t = true_p, true_t
+    if states in ("unlogged", "misread"):
+        above, at = (_true_values(liquid, quantity, p + n * jitter_p, t - n * jitter_t) for n in (1, 0))
+        of_state = np.abs(above / at - 1)
+    if states != "unlogged":
+        p, t = jittered
 
     noise = np.full(count, 0.0 if random.random() < 0.15 else _log_uniform(random, *QUANTITIES[quantity][1:]))
     if random.random() < 0.3:  # the same in absolute terms
@@ -220,9 +221,9 @@ def detections(seeds: Iterable[int], fault: str) -> list[Outcome]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--smooth", type=int, default=1200, help="campaigns without a fault")
-    parser.add_argument("--planted", type=int, default=48, help="campaigns with each fault")
-    parser.add_argument("--first-seed", type=int, default=1_000_000)
+    parser.add_argument("--smooth", type=int, default=720, help="campaigns without a fault")
+    parser.add_argument("--planted", type=int, default=24, help="campaigns with each fault")
+    parser.add_argument("--first-seed", type=int, default=2_000_000)
     arguments = parser.parse_args()
     first = arguments.first_seed
     alarms = false_alarms(range(first, first + arguments.smooth))

@@ -26,12 +26,15 @@ from scipy.optimize import minimize
 
 from sonotherm.core.arrays import Array
 from sonotherm.core.constants import MEGAPASCAL
+from sonotherm.core.levels import level_means
 from sonotherm.core.quantities import HIGHEST_AMBIENT
 from sonotherm.surfaces.terms import terms_up_to
 
 DEGREE = 9
 IN_X, IN_T = np.transpose(terms_up_to(DEGREE, DEGREE, DEGREE))
 DERIVATIVE = chebder(np.eye(DEGREE + 1))
+# The least prior deviations of the terms T², T³ and so on: an instrument's error may bow over any range.
+LEAST_IN_T = np.where(IN_X == 0, 3.0 * 0.13 ** (IN_T - 2.0), 0.0)
 UNCONSTRAINED = 1e3  # the prior deviation of the plane through the points, and of an offset
 NARROWEST_RANGE = 10.0  # K; the jitter of one isotherm is not stretched to the whole range of the series
 FEWEST_ON_LEVEL = 3
@@ -69,7 +72,7 @@ LOG_DEVIATIONS = np.array([scale.log_deviation for scale in SCALES.values()])
 BOUNDS = list(zip(TYPICAL - 4 * LOG_DEVIATIONS, TYPICAL + 4 * LOG_DEVIATIONS, strict=True))
 GAP, DECAY_IN_T = (list(SCALES).index(name) for name in ("gap", "decay_in_t"))
 USUAL_RANGE = 140.0  # K; over a narrower one, the terms in T shrink faster in proportion
-LEAST_RANGE_SHARE = 0.25  # of that; an instrument's errors bend over any range
+LEAST_RANGE_SHARE = 0.25
 KNOWN_GAP_DEVIATION = 0.2  # of its logarithm, where the slope of the values gives it
 CLEAR_RISE = 20  # in smallest jumps; a slope over this much is little changed by noise
 
@@ -122,6 +125,20 @@ class Readings:
         return _membership(self.isobar)
 
     @cached_property
+    def misreadings(self) -> Array:
+        """Two columns: about what the jitter of p and of T around their levels does to the values.
+
+        If the jitter is only in the readings, the values do not follow it. These terms then take its effect back;
+        without them, offsets of whole levels would serve to flatten the surface.
+        """
+        columns = []
+        for reading, level in ((self.pressure, self.isobar), (self.temperature, self.isotherm)):
+            level = np.unique(level, return_inverse=True)[1]
+            slope = np.ptp(self.values) / np.ptp(reading) if level.any() else 0.0
+            columns.append(slope * (reading - level_means(reading, level)[level]))
+        return np.transpose(columns)
+
+    @cached_property
     def terms_in_t(self) -> Array:
         t = self.temperature
         return chebvander((2 * t - t.min() - t.max()) / max(np.ptp(t), NARROWEST_RANGE), DEGREE)[:, IN_T]
@@ -166,7 +183,8 @@ class Background:
         for column, points in enumerate(offsets):
             on_offset[points, column] = True
         series, on_isotherm = self._terms_in_x[:, IN_X] * readings.terms_in_t, readings.on_isotherm
-        design = np.hstack([series, on_isotherm, on_isotherm * x[:, None], readings.on_isobar, on_offset])
+        of_levels = [on_isotherm, on_isotherm * x[:, None], readings.on_isobar, readings.misreadings]
+        design = np.hstack([series, *of_levels, on_offset])
         design *= self._prior
         design /= self.noise[:, None]
         normal = design.T @ design
@@ -220,11 +238,13 @@ def _model(readings: Readings, scales: Array) -> tuple[Array, Array, Array]:
     variance += (np.exp(log["patterned_scatter"]) * readings.noise_pattern) ** 2
     variance += np.exp(2 * log["ambient_scatter"]) * (readings.pressure < HIGHEST_AMBIENT)
     decay = log["decay_in_x"] * (IN_X - 1) + log["decay_in_t"] * (IN_T - 1)
+    curved = np.hypot(np.exp(log["curvature"] + decay), LEAST_IN_T)
     priors = [
-        np.where(IN_X + IN_T > 1, log["curvature"] + decay, np.log(UNCONSTRAINED)),
+        np.log(np.where(IN_X + IN_T > 1, curved, UNCONSTRAINED)),
         log["isotherm_offset"].repeat(readings.on_isotherm.shape[1], axis=1),
         log["isotherm_tilt"].repeat(readings.on_isotherm.shape[1], axis=1),
         log["isobar_offset"].repeat(readings.on_isobar.shape[1], axis=1),
+        np.zeros((len(scales), readings.misreadings.shape[1])),
     ]
     return x, np.log(variance) / 2, np.hstack(priors)
 

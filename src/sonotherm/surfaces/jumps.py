@@ -21,6 +21,7 @@ SMALLEST: dict[Kind, float] = {"point": 1, "step": 1, "isotherm": 3, "isobar": 3
 ODDS: dict[Kind, float] = {"point": 0.03, "step": 0.01, "isotherm": 0.5, "isobar": 0.01}
 # The point nearest to boiling is the hardest to measure, and what spoils it may spoil the next ones too.
 CORNER_ODDS, NEXT_IN_CORNER_ODDS = 0.02, 0.1
+SIGNIFICANT = 4  # deviations; an offset that is known less well is not reported, however likely
 # An offset of nearly the smallest size is reported too, if it stands this many deviations clear.
 NEARLY, UNMISTAKABLE = 0.7, 12
 TRIED_SHARE = 0.4  # of the smallest size; a background that has bent towards a jump makes it look smaller
@@ -67,11 +68,12 @@ def find_jumps(
     readings = scaled_readings(pressure, temperature, values, u_random, smallest, quantity, repeats).select(order)
     places = _Places(readings)
     best = _search(readings, places)
-    several_isotherms = bool(places.allowed[places.kinds == "isotherm"].sum() > FEWEST_ISOTHERMS)
+    several_isotherms = places.isotherms > FEWEST_ISOTHERMS
     jumps = []
     for place, size, variance in zip(best.offsets, best.sizes, best.covariance.diagonal(), strict=True):
         kind, points = places.kind(place), order[places.points(place)]
-        if abs(size) >= SMALLEST[kind] * (NEARLY if size**2 > UNMISTAKABLE**2 * variance else 1):
+        deviations = abs(size) / np.sqrt(variance)
+        if deviations > SIGNIFICANT and abs(size) >= SMALLEST[kind] * (NEARLY if deviations > UNMISTAKABLE else 1):
             jumps.append(Jump(kind, points, float(np.expm1(size * smallest)), kind != "isotherm" or several_isotherms))
     rank = np.argsort(order)
     return sorted(jumps, key=lambda jump: rank[jump.points[0]])
@@ -131,6 +133,7 @@ class _Places:
         counts = [len(each) for each in allowed.values()]
         self.allowed = np.concatenate(list(allowed.values()))
         self.kinds = np.repeat(list(allowed), counts)
+        self.is_isotherm, self.isotherms = self.kinds == "isotherm", int(whole_isotherms.sum())
         self.numbers = np.concatenate([np.arange(count) for count in counts])
         self.smallest = np.repeat([SMALLEST[kind] for kind in allowed], counts)
         self.costs = np.repeat([2 * np.log(max(each.sum(), 1) / ODDS[kind]) for kind, each in allowed.items()], counts)
@@ -152,9 +155,9 @@ class _Places:
         steps = onwards[:-1] - onwards[self.ends]
         return np.concatenate([values, steps, np.bincount(self.isotherm, values), np.bincount(self.isobar, values)])
 
-    def prices(self, offsets: list[int], sizes: Array) -> Array:
+    def prices(self, offsets: list[int], sizes: Array, variances: Array) -> Array:
         """What each offset costs for being at this place, and of this size, out of all that were possible."""
-        width = 2 * np.log(SIZE_RANGE) * np.maximum(np.abs(sizes), self.smallest[offsets])
+        width = 2 * np.log(SIZE_RANGE) * np.maximum(np.sqrt(sizes**2 + variances), self.smallest[offsets])
         spoilt = list(takewhile(offsets.__contains__, self.corner))
         costs = np.where(np.isin(offsets, spoilt[1:]), -2 * np.log(NEXT_IN_CORNER_ODDS), self.costs[offsets])
         return costs + 2 * np.log(width / np.sqrt(2 * np.pi))
@@ -172,7 +175,7 @@ class _Explanation(NamedTuple):
 
 def _explain(readings: Readings, places: _Places, offsets: list[int], start: Array | None = None) -> _Explanation:
     fit = likeliest_background(readings, [places.points(place) for place in offsets], start)
-    cost = fit.cost + places.prices(offsets, fit.sizes).sum()
+    cost = fit.cost + places.prices(offsets, fit.sizes, fit.covariance.diagonal()).sum()
     return _Explanation(cost, offsets, fit.sizes, fit.covariance, fit.scales)
 
 
@@ -227,7 +230,7 @@ def _paying(places: _Places, found: _Explanation) -> list[int]:
     offsets, sizes, covariance = found.offsets, found.sizes, found.covariance
     while offsets:
         variances = covariance.diagonal()
-        merits = sizes**2 / variances + np.log(variances) - places.prices(offsets, sizes)
+        merits = sizes**2 / variances + np.log(variances) - places.prices(offsets, sizes, variances)
         weakest, *others = np.argsort(merits)
         if merits[weakest] > 0:
             return [offsets[number] for number in (weakest, *others)]
@@ -253,6 +256,8 @@ def _promising(fit: Background, places: _Places) -> list[int]:
     clear = max(CLEAR_OF_MEDIAN, 4 * np.log(count))
     for _ in range(min(MOST_JUMPS, count // 4)):
         is_open = places.allowed & (precision > negligible)
+        if places.is_isotherm[chosen].sum() > places.isotherms - FEWEST_ISOTHERMS:  # the others must fix the trend
+            is_open &= ~places.is_isotherm
         sizes = np.where(is_open, places.sums(residuals * weights) / np.maximum(precision, negligible), 0.0)
         gains = sizes**2 * precision
         least = clear * np.median(gains[:count]) if chosen else WORTH_TRYING
