@@ -65,11 +65,12 @@ SCALES = {
     "ambient_scatter": Scale(0.1, 0.9),  # ambient values often come from another instrument
     "patterned_scatter": Scale(0.1, 3.0),
     # Its logarithm is the power of the distance by which the scatter falls: 1 if errors of pressure cause it.
-    "scatter_growth": Scale(1.0, 0.25),
+    "scatter_growth": Scale(1.0, 0.4),
 }
 TYPICAL = np.log([scale.typical for scale in SCALES.values()])
 LOG_DEVIATIONS = np.array([scale.log_deviation for scale in SCALES.values()])
 BOUNDS = list(zip(TYPICAL - 4 * LOG_DEVIATIONS, TYPICAL + 4 * LOG_DEVIATIONS, strict=True))
+BOUNDS[list(SCALES).index("scatter_growth")] = (-1, 1)  # no error grows faster than the slope in pressure
 GAP, DECAY_IN_T = (list(SCALES).index(name) for name in ("gap", "decay_in_t"))
 USUAL_RANGE = 140.0  # K; over a narrower one, the terms in T shrink faster in proportion
 LEAST_RANGE_SHARE = 0.25
