@@ -17,3 +17,4 @@ FIRST = (0, 1)
 CURRENT: Version = parse_version(__version__) or (0, 0)
 # The first version with each default; docs/upgrading.md describes them.
 ERRORS_VARY = (0, 2)
+FORMS_ARE_JUDGED = (0, 2)

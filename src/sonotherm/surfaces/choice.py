@@ -1,23 +1,28 @@
 """From the models that the user allows to one form."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from sonotherm.core.arrays import Array
+from sonotherm.core.constants import MEGAPASCAL
 from sonotherm.core.findings import counted
 from sonotherm.core.levels import independent_levels, snapped
 from sonotherm.surfaces.equation_selection import select_equation
 from sonotherm.surfaces.equations import MODELS
 from sonotherm.surfaces.form_uncertainty import Form
+from sonotherm.surfaces.plausible import Plausible, plausible_surfaces
 from sonotherm.surfaces.polynomial import Axes, Polynomial
-from sonotherm.surfaces.scales import POLYNOMIALS
-from sonotherm.surfaces.selection import Sample, select_polynomial, weighted
+from sonotherm.surfaces.scales import POLYNOMIALS, SCALES
+from sonotherm.surfaces.selection import Sample, closest_polynomial, select_polynomial, weighted
 from sonotherm.surfaces.terms import Term, in_printed_order, terms_up_to
 from sonotherm.uncertainty.least_squares import FitRefused, independent_columns
 
 # Each model after the first is made for its quantity and better behaved, so it wins a near tie.
 ADVANTAGE = 0.1  # in ln(mean square)
+WORST_MISFIT = 2.0  # the scatter about a form over the noise; beyond this the form misses the points
+SOFT_AXES = Axes("log", 1 * MEGAPASCAL)  # for a liquid near its critical point
 
 
 def scale_of(model: str) -> str:
@@ -66,6 +71,58 @@ def choose_form(
     if not choices:
         raise refusals[0]
     return min(choices, key=lambda choice: choice[0])[1:]
+
+
+def choose_judged_form(
+    models: Sequence[str],
+    points: tuple[Array, Array, Array, Array],
+    axes: Sequence[Axes],
+    degree: int | tuple[int, int] | None,
+    terms: Sequence[Term] | None,
+) -> tuple[Form, Array, Plausible]:
+    """As `choose_form`, with the plausible surfaces on the form's scale.
+
+    Where a surface bends sharply in a corner, no form predicts that corner from the other points, and cross-validation
+    settles for one that misses them all. A polynomial that follows the points then takes its place.
+    """
+    form, start = choose_form(models, points, axes, degree, terms)
+    sample = Sample.of(*points)
+    plausible, misfit = _judged(form, start, sample)
+    scales = [POLYNOMIALS[model] for model in models if model in POLYNOMIALS]
+    if misfit <= WORST_MISFIT or not scales or degree is not None or terms:
+        return form, start, plausible
+
+    if len(axes) > 1:
+        axes = [*axes, replace(SOFT_AXES, temperature_unit=axes[0].temperature_unit)]
+    closest = closest_polynomial(sample._replace(weights=1 / plausible.noise), scales, axes)
+    if closest is None:
+        return form, start, plausible
+    closer = Polynomial.spanning(in_printed_order(closest.terms), closest.axes, *points[:2], closest.scale)
+    zeros = np.zeros(len(closer.terms))
+    if _scatter(_residuals(closer, zeros, sample) / plausible.noise, closer) > misfit / WORST_MISFIT:
+        return form, start, plausible
+    return closer, zeros, _judged(closer, zeros, sample)[0]
+
+
+def _judged(form: Form, start: Array, sample: Sample) -> tuple[Plausible, float]:
+    """The plausible surfaces, and the scatter about the form over the noise that they leave."""
+    residuals = _residuals(form, start, sample)
+    plausible = plausible_surfaces(sample, form.scale, residuals, len(residuals) - len(start), form.axes)
+    return plausible, _scatter(residuals / plausible.noise, form)
+
+
+def _residuals(form: Form, start: Array, sample: Sample) -> Array:
+    """About a fit with equal weights; an equation is linear enough about its `start`."""
+    p, t, values = sample[:3]
+    rows = SCALES[form.scale].row_factor(values)
+    design = form.design(start, p, t) * rows[:, None]
+    design /= np.linalg.norm(design, axis=0)
+    rest = (SCALES[form.scale].forward(values) - form.evaluate(start, p, t)) * rows
+    return rest - design @ np.linalg.lstsq(design, rest, rcond=None)[0]
+
+
+def _scatter(residuals: Array, form: Form) -> float:
+    return float(np.sqrt(residuals @ residuals / max(len(residuals) - len(form.names), 1)))
 
 
 def _require_determined(form: Polynomial, pressure: Array, temperature: Array) -> None:

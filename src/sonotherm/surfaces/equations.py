@@ -98,8 +98,14 @@ class Equation:
 
     def evaluate(self, coefficients: Array, pressure: Array, temperature: Array) -> Array:
         theta = (self.axes.t(temperature) - self.centre) / self.half_range
-        groups = np.split(coefficients, np.cumsum(np.add(self.degrees, 1))[:-1])
-        parameters = (np.polynomial.polynomial.polyval(theta, group) for group in groups)
+        # Horner's scheme by hand: a fit calls this thousands of times, and NumPy's would take most of that time.
+        parameters, first = [], 0
+        for degree in self.degrees:
+            value = coefficients[first + degree] + 0 * theta
+            for power in reversed(range(degree)):
+                value = coefficients[first + power] + value * theta
+            parameters.append(value)
+            first += degree + 1
         with np.errstate(invalid="ignore", divide="ignore"):  # far outside the data it may have no value
             return MODELS[self.model].function(pressure / MEGAPASCAL, temperature, *parameters)
 

@@ -10,6 +10,7 @@ from sonotherm.core.arrays import Array
 from sonotherm.core.findings import Finding, dump_findings, note, warning
 from sonotherm.core.levels import isotherms, snapped
 from sonotherm.core.quantities import MEASURANDS, PRESSURE, TEMPERATURE, Measurand
+from sonotherm.core.versions import FORMS_ARE_JUDGED
 from sonotherm.formats.netcdf.results import attributes, units
 from sonotherm.formats.netcdf.uncertain import read_uncertain
 from sonotherm.surfaces.fitting import fit_surface
@@ -37,8 +38,9 @@ def fit_points(campaign: Campaign, quantity: str, points: xr.Dataset, coverage: 
     p, t, used = points["pressure"].values, points["temperature"].values, points["used"].values != 0
     values, title = read_uncertain(points, quantity), f"fitted {measurand.label}"
     table = getattr(campaign.settings.tables, quantity)
+    smoothed, judge_form = bool(table and table.assumed), campaign.defaults >= FORMS_ARE_JUDGED
     try:
-        surface = _fit(measurand, settings, p, t, values, used, smoothed=bool(table and table.assumed))
+        surface = _fit(measurand, settings, p, t, values, used, smoothed=smoothed, judge_form=judge_form)
     except FitRefused as refusal:
         try:
             _fit(measurand, Fit(), p, t, values, used)
@@ -81,16 +83,14 @@ def fit_points(campaign: Campaign, quantity: str, points: xr.Dataset, coverage: 
     return dataset.assign_attrs(title=title, chosen=chosen, findings=dump_findings(findings))
 
 
-def _fit(
-    measurand: Measurand, settings: Fit, p: Array, t: Array, values: Uncertain, used: Array, smoothed: bool = False
-) -> Surface:
+def _fit(measurand: Measurand, settings: Fit, p: Array, t: Array, values: Uncertain, used: Array, **how: bool) -> Surface:
     degree: int | tuple[int, int] | None = None
     if given := settings.degree:
         degree = (given.p or 0, given.T or 0) if given.total is None else given.total
-    options = settings.model_dump(exclude={"model", "degree"})
+    options = settings.model_dump(exclude={"model", "degree"}) | how
     model: Any = settings.model or ("polynomial" if degree is not None or settings.terms else measurand.models)
     return fit_surface(
-        measurand.label, p, t, values, use=used, smoothed=smoothed, model=model, degree=degree, **options
+        measurand.label, p, t, values, use=used, model=model, degree=degree, **options
     )
 
 

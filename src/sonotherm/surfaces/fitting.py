@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sonotherm.core.arrays import Array
-from sonotherm.surfaces.choice import choose_form, scale_of
+from sonotherm.surfaces.choice import choose_form, choose_judged_form, scale_of
 from sonotherm.surfaces.equations import Equation
 from sonotherm.surfaces.form_uncertainty import form_uncertainty
 from sonotherm.surfaces.names import ModelName
+from sonotherm.surfaces.next_terms import next_terms
 from sonotherm.surfaces.polynomial import DEFAULT_PRESSURE_OFFSET, Axes, PressureAxis, TemperatureUnit
 from sonotherm.surfaces.region import Region
 from sonotherm.surfaces.scales import SCALES
@@ -42,6 +43,7 @@ def fit_surface(
     temperature_unit: TemperatureUnit = "degC",
     smoothed: bool = False,
     use: ArrayLike | None = None,
+    judge_form: bool = True,
 ) -> Surface:
     """Fits a weighted surface in pressure and temperature to measured points.
 
@@ -74,6 +76,9 @@ def fit_surface(
         The values come from a correlation, so their smoothness says nothing about their true shape.
     use : array_like of bool, optional
         Which points to fit; all by default.
+    judge_form : bool, optional
+        Compare the form with all smooth surfaces that the points allow. What it cannot follow then enters the
+        uncertainty, and a chosen form that misses the points is replaced. False gives the results of release 0.1.
 
     Returns
     -------
@@ -116,7 +121,11 @@ def fit_surface(
     axes = [Axes(pressure_axis, offset)] if pressure_axis else CANDIDATE_AXES
     axes = [replace(candidate, temperature_unit=temperature_unit) for candidate in axes]
     points = *at, measured.value[used], measured.u_random[used] ** 2
-    form, start = choose_form(models, points, axes, degree, [parse_term(term) for term in terms or ()])
+    powers, plausible = [parse_term(term) for term in terms or ()], None
+    if judge_form and not smoothed:
+        form, start, plausible = choose_judged_form(models, points, axes, degree, powers)
+    else:
+        form, start = choose_form(models, points, axes, degree, powers)
 
     scale = SCALES[form.scale]
     rows = scale.row_factor(measured.value)
@@ -129,13 +138,17 @@ def fit_surface(
     fitted, design = form.evaluate(a, *at), form.design(a, *at) * rows[used, None]
     residuals = y.value[used] - fitted * rows[used]
     deviations = np.hypot(y.u_random[used], max(fit.scatter, 1e-12 * np.abs(y.value[used]).max()))
-    unseen = SHAPE_SHARE * (y.u / rows)[used] if smoothed else np.zeros(len(residuals))
+    if plausible:
+        of_form = form_uncertainty(form, a, *at, weights_of(deviations**2) * rows[used], plausible)
+    else:
+        unseen = SHAPE_SHARE * (y.u / rows)[used] if smoothed else np.zeros(len(residuals))
+        of_form = next_terms(form, a, *at, residuals / rows[used], deviations / rows[used], unseen)
 
     return Surface(
         label,
         form,
         with_group_offsets(fit.coefficients, f"{label} fit", design, weights_of(deviations**2), residuals, *at),
-        form_uncertainty(form, a, *at, residuals / rows[used], deviations / rows[used], unseen),
+        of_form,
         Region.around(*at),
         statistics(measured.value[used], scale.inverse(fitted), len(a)),
         fit.scatter,

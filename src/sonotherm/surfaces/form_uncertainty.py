@@ -1,8 +1,7 @@
 """The uncertainty of a surface's form.
 
-Terms that are too small to resolve are left out of a fit. That hardly moves its values, but it biases its
-derivatives, most of all at the edges, by more than the coefficients' covariance admits. So each next
-higher term is allowed for: as zero, with the size that the data cannot rule out.
+The error of a fit has two parts: the points' errors as they pass through it, which the coefficients carry, and the
+part of the truth that the form cannot follow. This is the second, as its mean square over the plausible surfaces.
 """
 
 from typing import NamedTuple
@@ -10,82 +9,63 @@ from typing import NamedTuple
 import numpy as np
 
 from sonotherm.core.arrays import Array
-from sonotherm.core.levels import snapped
+from sonotherm.core.levels import independent_levels
 from sonotherm.surfaces.equations import Equation
-from sonotherm.surfaces.polynomial import Axes, Polynomial
-from sonotherm.surfaces.terms import terms_up_to
+from sonotherm.surfaces.plausible import Plausible
+from sonotherm.surfaces.polynomial import Polynomial
+from sonotherm.uncertainty.core import condensed
 
 Form = Polynomial | Equation
-LEAST_DECAY_RATIO_IN_PRESSURE = 0.5
+NEGLIGIBLE_SHARE = 0.01  # of the rms error of the form; smaller directions would only slow every propagation
+PROBES = 15  # along p and along T, at which the directions are compared
 
 
 class FormUncertainty(NamedTuple):
-    """The next higher terms, and how one standard deviation of each independent error moves the coefficients."""
+    """Further terms, and how one standard deviation of each independent error moves the coefficients."""
 
     extension: Polynomial
     columns: Array  # (column, the form's coefficients and then the extension's)
     untested: int  # this many last columns vanish on all isotherms or isobars
+    # If so, the first column is the likeliest error. Otherwise the columns serve derivatives alone: see next_terms.py.
+    in_values: bool = False
 
 
 def form_uncertainty(
-    form: Form,
-    coefficients: Array,
-    pressure: Array,
-    temperature: Array,
-    residuals: Array,
-    deviations: Array,
-    unseen: Array,
+    form: Form, coefficients: Array, pressure: Array, temperature: Array, weights: Array, plausible: Plausible
 ) -> FormUncertainty:
-    """`deviations` are the points' random standard deviations, their scatter included.
-
-    `unseen` is the size that the omitted terms may have at the points, whatever the residuals show.
-    """
-    levels = snapped(pressure, temperature)
-    isobars, isotherms = grid = [np.unique(values) for values in levels]
-    _, in_temperature = degrees = form.degree_in_pressure, form.degree_in_temperature
-    if isinstance(form, Polynomial):
-        axes = form.axes
-        wanted = {(i + a, j + b) for i, j in form.terms for a, b in ((0, 0), (1, 0), (0, 1))}
-    else:
-        axes, wanted = Axes("log"), set(terms_up_to(4, in_temperature + 1, max(4, in_temperature + 1)))
-    highest = max(i for i, _ in wanted), min(in_temperature + 1, len(isotherms))
-    extension = Polynomial.spanning(terms_up_to(*highest), axes, pressure, temperature)
-    testable = np.array([(i, j) in wanted and i < len(isobars) and j < len(isotherms) for i, j in extension.terms])
-
-    weights = 1 / deviations.clip(1e-6 * deviations.max() + 1e-300)
+    """`weights` are the factors of the points' rows in the fit."""
+    series = plausible.series
     own = form.design(coefficients, pressure, temperature) * weights[:, None]
-    extra = extension.term_values(pressure, temperature) * testable * weights[:, None]
-    # Only the part of a term that the form cannot imitate is new.
     norms = np.linalg.norm(own, axis=0)
-    imitation = np.linalg.lstsq(own / norms, extra, rcond=1e-12)[0] / norms[:, None]
-    directions, strengths, mixtures = np.linalg.svd(extra - own @ imitation, full_matrices=False)
-    rank = np.linalg.matrix_rank(extension.term_values(*levels)[:, testable], rtol=1e-8)
-    new = int(np.clip(rank - len(coefficients), 0, np.sum(strengths > 1e-8 * np.linalg.norm(extra))))
-    least = max(1.0, float(np.linalg.norm(unseen * weights) / np.sqrt(max(new, 1))))
-    sizes = np.maximum(np.abs((residuals * weights) @ directions[:, :new]), least) / strengths[:new]
-    added = mixtures[:new] * sizes[:, None]
-    columns = np.hstack([-added @ imitation.T, added])
-    untested = [
-        np.concatenate([np.zeros(len(coefficients)), _between_levels(form, coefficients, extension, grid, variable)])
-        for variable, degree in enumerate(degrees)
-        if 1 < len(grid[variable]) <= degree + 1
-    ]
-    return FormUncertainty(extension, np.vstack([columns, *untested]), len(untested))
+    further = series.term_values(pressure, temperature) * weights[:, None]
+    imitation = np.linalg.lstsq(own / norms, further, rcond=1e-14)[0] / norms[:, None]
+
+    def unfollowed(surfaces: Array) -> Array:
+        """Each surface less the form's fit to it."""
+        return np.hstack([-surfaces @ imitation.T, surfaces])
+
+    # With the powers that no data can test in front, a triangular factor holds all their effect in its first rows.
+    is_untested = _untested_terms(form, series, pressure, temperature)
+    order, count = np.argsort(~is_untested, kind="stable"), int(is_untested.sum())
+    spread = unfollowed(condensed(plausible.columns[:, order])[:, np.argsort(order)])
+
+    probes = np.meshgrid(*(np.linspace(x.min(), x.max(), PROBES) for x in (pressure, temperature)))
+    p, t = (np.append(x, probe) for x, probe in zip((pressure, temperature), probes, strict=True))
+    at_probes = np.nan_to_num(np.hstack([form.design(coefficients, p, t), series.term_values(p, t)]))
+    tested, untested = (_principal(columns, at_probes) for columns in (spread[count:], spread[:count]))
+    columns = np.vstack([unfollowed(plausible.mean[None]), tested, untested])
+    return FormUncertainty(series, columns, len(untested), in_values=True)
 
 
-def _between_levels(form: Form, coefficients: Array, extension: Polynomial, grid: list[Array], variable: int) -> Array:
-    """A term that vanishes on every isobar (variable 0) or isotherm (1), so that no data can test it.
+def _untested_terms(form: Form, series: Polynomial, pressure: Array, temperature: Array) -> Array:
+    """The powers beyond the form's, in a variable in which it has as many powers as there are isobars or isotherms."""
+    levels = np.array(independent_levels(pressure, temperature))
+    is_exhausted = levels <= np.array([form.degree_in_pressure, form.degree_in_temperature]) + 1
+    return np.any((np.array(series.terms) >= levels) & is_exhausted, axis=1)
 
-    Its size continues the decay of the last two powers that the surface does show.
-    """
-    polynomial = np.polynomial.polynomial
-    position = extension.axes.t(grid[1]) if variable else extension.axes.x(grid[0])
-    scaled = (position - extension.centres[variable]) / extension.scales[variable]
-    values = form.evaluate(coefficients, grid[0][:, None], grid[1])
-    powers = polynomial.polyfit(scaled, values.T if variable else values, len(scaled) - 1)
-    lower, last = np.sqrt(np.mean(powers[-2:] ** 2, axis=1))
-    # A well chosen pressure axis makes the first power large, which says nothing of how fast the others fall.
-    least = LEAST_DECAY_RATIO_IN_PRESSURE if variable == 0 and len(scaled) > 2 else 0.0
-    vanishing = polynomial.polyfromroots(scaled) * last * np.clip(last / max(lower, 1e-300), least, 1.0)
-    known = [term[1 - variable] == 0 and term[variable] < len(vanishing) for term in extension.terms]
-    return np.array([vanishing[term[variable]] if on else 0.0 for term, on in zip(extension.terms, known, strict=True)])
+
+def _principal(columns: Array, at_probes: Array) -> Array:
+    """Fewer columns with nearly the same covariance."""
+    responses = columns @ at_probes.T
+    variances, mixtures = np.linalg.eigh(responses @ responses.T)
+    return mixtures[:, variances > NEGLIGIBLE_SHARE**2 * variances.sum()].T @ columns

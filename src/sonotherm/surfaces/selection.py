@@ -91,6 +91,13 @@ def select_polynomial(sample: Sample, scale: str = "linear", axes: Sequence[Axes
     return chosen
 
 
+def closest_polynomial(sample: Sample, scales: Sequence[str], axes: Sequence[Axes]) -> Polynomial | None:
+    """The one with the least χ² and cost of terms, for weights that are one over the known noise."""
+    candidates = (candidate for scale in scales for candidate in _candidates(sample, scale, axes))
+    best = min(candidates, key=lambda c: c.residuals @ c.residuals + COST_OF_TERM * len(c.form.terms), default=None)
+    return best.form if best else None
+
+
 def _isotherm_score(candidate: Candidate, level: Array) -> float:
     q, squares = np.linalg.qr(candidate.design)[0], []
     for number in range(1, level.max()):

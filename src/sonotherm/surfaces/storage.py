@@ -84,6 +84,8 @@ def surface_dataset(surface: Surface, measurand: Measurand, coverage: Coverage) 
         "polynomial": asdict(surface.form_uncertainty.extension),
         "untested": surface.form_uncertainty.untested,
     }
+    if surface.form_uncertainty.in_values:
+        extension["in_values"] = True
     dataset.attrs |= {"model": model, "form": json.dumps(asdict(form)), "form_extension": json.dumps(extension)}
     dataset.attrs |= {"limits": surface.region.limits, "label": surface.label, "description": str(form)}
     return dataset
@@ -136,7 +138,7 @@ def read_surface(result: xr.Dataset | Path | str) -> Surface:
         dataset.attrs["label"],
         _polynomial(stored) if "terms" in stored else Equation(**stored | {"degrees": tuple(stored["degrees"])}),
         read_uncertain(dataset, "coefficient"),
-        FormUncertainty(_polynomial(extension["polynomial"]), dataset["form_doubt"].values, extension["untested"]),
+        FormUncertainty(_polynomial(extension.pop("polynomial")), dataset["form_doubt"].values, **extension),
         Region(dataset["region_pressure"].values, dataset["region_temperature"].values, tuple(dataset.attrs["limits"])),
         Statistics(*(dataset[name].item() for name in Statistics._fields)),
         dataset["scatter"].item(),

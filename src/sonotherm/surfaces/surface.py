@@ -59,7 +59,7 @@ class Surface:
     coefficients : Uncertain
         Of the form, in its centred and scaled variables.
     form_uncertainty : FormUncertainty
-        The allowance for terms that the form leaves out. It enters derivatives.
+        The allowance for what the form cannot follow. In a surface of release 0.1 it enters derivatives alone.
     region : Region
         The states that the points cover. [Pa, K]
     statistics : Statistics
@@ -93,7 +93,7 @@ class Surface:
         return self.form_uncertainty
 
     def at(self, pressure: ArrayLike, temperature: ArrayLike, *, extrapolate: bool = False) -> Uncertain:
-        """The surface with its uncertainty, which is not that of a new reading.
+        """The surface with its uncertainty, which includes that of its form. It is not that of a new reading.
 
         Parameters
         ----------
@@ -102,7 +102,7 @@ class Surface:
         temperature : array_like
             Broadcast against `pressure`. [K]
         extrapolate : bool, optional
-            Also give values outside the measured region. Their uncertainty assumes that the form still holds.
+            Also give values outside the measured region. Their uncertainty assumes that the surface stays smooth.
 
         Returns
         -------
@@ -118,8 +118,8 @@ class Surface:
         [915.  nan]
         """
         p, t = _states(pressure, temperature)
-        errors = Uncertain(np.zeros(self.coefficients.shape), self.coefficients.shared)
-        values = propagate_jointly(self.field(p, t), errors)
+        of_coefficients = Uncertain(np.zeros(self.coefficients.shape), self.coefficients.shared)
+        values = propagate_jointly(self.field(p, t), self.errors if self.form_uncertainty.in_values else of_coefficients)
         return values if extrapolate else values.masked(self.region.contains(p, t))
 
     def values(self, pressure: ArrayLike, temperature: ArrayLike) -> Array:
@@ -168,7 +168,7 @@ class Surface:
         temperature : array_like
             Broadcast against `pressure`. [K]
         for_derivatives : bool, optional
-            Include the uncertainty of the form, as a model that differentiates the surface must.
+            Include the uncertainty of the form even where values lack it, as a model that differentiates must.
 
         Returns
         -------
@@ -185,7 +185,7 @@ class Surface:
         """
         a, (p, t) = self.coefficients.value, _states(pressure, temperature)
         responses = self.form.design(a, p, t)
-        if for_derivatives:
+        if for_derivatives or self.form_uncertainty.in_values:
             extended = np.concatenate([responses, self.form_uncertainty.extension.term_values(p, t)], axis=-1)
             responses = np.concatenate([responses, extended @ self.form_uncertainty.columns.T], axis=-1)
         return Field(self.form.evaluate(a, p, t), responses, self.form.scale)
@@ -256,7 +256,7 @@ class Surface:
         Returns
         -------
         ndarray
-            The guess, which `at` leaves out; zero if the points do test the form. [the quantity's unit]
+            The guess, as a standard uncertainty; zero if the points do test the form. [the quantity's unit]
 
         Examples
         --------
