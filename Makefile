@@ -9,7 +9,7 @@ TESTS := tests/formats tests/project/test_portability.py tests/release/test_stor
 	tests/surfaces/test_fits.py tests/thermodynamics/test_estimators.py tests/uncertainty/test_uncertainty.py \
 	tests/instruments/absorption/test_absorption.py::test_a_band_far_below_the_relaxation_draws_a_warning
 
-.PHONY: all setup test test-lowest test-python test-deployment benchmarks lint locks schemas examples
+.PHONY: all setup test test-lowest test-python test-deployment benchmarks coverage lint locks schemas examples
 
 all: $(READY)
 	$(BIN)/sonotherm run .
@@ -44,6 +44,12 @@ test-deployment: $(READY)
 
 benchmarks: $(READY)
 	$(BIN)/python benchmarks/run.py
+
+# How often U covers the truth, for docs/validation.md: make coverage CAMPAIGNS=72 METHODS=acoustic
+CAMPAIGNS := 1008
+METHODS := surfaces acoustic helmholtz
+coverage: $(READY)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python studies/coverage_study.py $(CAMPAIGNS) --methods $(METHODS)
 
 lint: $(READY)
 	$(BIN)/ruff check .

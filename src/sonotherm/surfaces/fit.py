@@ -14,6 +14,7 @@ from sonotherm.core.versions import FORMS_ARE_JUDGED
 from sonotherm.formats.netcdf.results import attributes, units
 from sonotherm.formats.netcdf.uncertain import read_uncertain
 from sonotherm.surfaces.fitting import fit_surface
+from sonotherm.surfaces.misfit import misfit_findings
 from sonotherm.surfaces.polynomial import Axes, Polynomial
 from sonotherm.surfaces.scales import SCALES
 from sonotherm.surfaces.settings import Fit
@@ -38,9 +39,9 @@ def fit_points(campaign: Campaign, quantity: str, points: xr.Dataset, coverage: 
     p, t, used = points["pressure"].values, points["temperature"].values, points["used"].values != 0
     values, title = read_uncertain(points, quantity), f"fitted {measurand.label}"
     table = getattr(campaign.settings.tables, quantity)
-    smoothed, judge_form = bool(table and table.assumed), campaign.defaults >= FORMS_ARE_JUDGED
+    how = {"smoothed": bool(table and table.assumed), "judge_form": campaign.defaults >= FORMS_ARE_JUDGED}
     try:
-        surface = _fit(measurand, settings, p, t, values, used, smoothed=smoothed, judge_form=judge_form)
+        surface = _fit(measurand, settings, p, t, values, used, **how)
     except FitRefused as refusal:
         try:
             _fit(measurand, Fit(), p, t, values, used)
@@ -65,7 +66,8 @@ def fit_points(campaign: Campaign, quantity: str, points: xr.Dataset, coverage: 
         residual=("point", values.value - fitted.value, {"long_name": "measured minus fitted", **spread}),
     )
     chosen = "as asked" if settings.degree or settings.terms else "by cross-validation"
-    findings = _findings(measurand, surface, dataset.isel(point=used))
+    findings = misfit_findings(surface, p[used], t[used], values[used])
+    findings += _findings(measurand, surface, dataset.isel(point=used), is_missed=bool(findings))
     is_straight = surface.form.degree_in_temperature == 1 and not surface.spans("pressure")
     if (
         table
@@ -83,24 +85,25 @@ def fit_points(campaign: Campaign, quantity: str, points: xr.Dataset, coverage: 
     return dataset.assign_attrs(title=title, chosen=chosen, findings=dump_findings(findings))
 
 
-def _fit(measurand: Measurand, settings: Fit, p: Array, t: Array, values: Uncertain, used: Array, **how: bool) -> Surface:
+def _fit(
+    measurand: Measurand, settings: Fit, p: Array, t: Array, values: Uncertain, used: Array, **how: bool
+) -> Surface:
     degree: int | tuple[int, int] | None = None
     if given := settings.degree:
         degree = (given.p or 0, given.T or 0) if given.total is None else given.total
     options = settings.model_dump(exclude={"model", "degree"}) | how
     model: Any = settings.model or ("polynomial" if degree is not None or settings.terms else measurand.models)
-    return fit_surface(
-        measurand.label, p, t, values, use=used, model=model, degree=degree, **options
-    )
+    return fit_surface(measurand.label, p, t, values, use=used, model=model, degree=degree, **options)
 
 
-def _findings(measurand: Measurand, surface: Surface, points: xr.Dataset) -> list[Finding]:
+def _findings(measurand: Measurand, surface: Surface, points: xr.Dataset, is_missed: bool) -> list[Finding]:
     label, findings = measurand.label, []
     p, t, residuals, fitted = (points[name].values for name in ("pressure", "temperature", "residual", "fitted"))
     level = isotherms(t)
     relative = residuals / fitted
     misfit, u = np.sqrt(np.mean(relative**2)), np.median(points["u_fitted"].values / np.abs(fitted))
-    if misfit > max(SMALLEST_NOTABLE_MISFIT * u, ROUNDING) and _is_patterned(relative[np.lexsort((p, level))]):
+    is_notable = not is_missed and misfit > max(SMALLEST_NOTABLE_MISFIT * u, ROUNDING)
+    if is_notable and _is_patterned(relative[np.lexsort((p, level))]):
         findings.append(
             warning(
                 f"The {label} residuals ({100 * misfit:.2g} % rms) follow a pattern along the isotherms. The "

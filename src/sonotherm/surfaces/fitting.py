@@ -138,8 +138,9 @@ def fit_surface(
     fitted, design = form.evaluate(a, *at), form.design(a, *at) * rows[used, None]
     residuals = y.value[used] - fitted * rows[used]
     deviations = np.hypot(y.u_random[used], max(fit.scatter, 1e-12 * np.abs(y.value[used]).max()))
+    weights = weights_of(deviations**2)
     if plausible:
-        of_form = form_uncertainty(form, a, *at, weights_of(deviations**2) * rows[used], plausible)
+        of_form = form_uncertainty(form, a, *at, weights * rows[used], plausible)
     else:
         unseen = SHAPE_SHARE * (y.u / rows)[used] if smoothed else np.zeros(len(residuals))
         of_form = next_terms(form, a, *at, residuals / rows[used], deviations / rows[used], unseen)
@@ -147,7 +148,7 @@ def fit_surface(
     return Surface(
         label,
         form,
-        with_group_offsets(fit.coefficients, f"{label} fit", design, weights_of(deviations**2), residuals, *at),
+        with_group_offsets(fit.coefficients, f"{label} fit", design, weights, residuals, *at),
         of_form,
         Region.around(*at),
         statistics(measured.value[used], scale.inverse(fitted), len(a)),

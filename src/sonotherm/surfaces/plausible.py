@@ -1,8 +1,8 @@
 """All the smooth surfaces that the points allow, against which the chosen form is judged.
 
 The truth is written as a Chebyshev series Σ aᵢⱼ·Tᵢ(x)·Tⱼ(θ), with more terms than the points can determine. The terms
-of a smooth function fall geometrically, so each has a normal prior of mean zero and of width s·rᵢⁱ·rⱼʲ. The size s, the
-two ratios, the noise and the pressure axis x are those that make the points most probable. The terms that the points
+of a smooth function fall geometrically, so each has a normal prior of mean zero and of width s·qⁱ·rʲ. The size s, the
+ratios q and r, the noise and the pressure axis x are those that make the points most probable. The terms that the points
 do show thus tell how large the hidden ones may be.
 """
 
@@ -12,7 +12,6 @@ from math import comb
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import lapack
 
 from sonotherm.core.arrays import Array
 from sonotherm.core.levels import independent_levels
@@ -31,9 +30,10 @@ ROUNDING = 1e-9  # relative; the least noise
 
 # The scales are the logarithms of s over the values, of the ratios in p and in T, and of the unexplained noise over
 # the scatter about the chosen form. Each has a loose normal prior of its own.
-USUAL_SCALES = np.log([0.1, 0.15, 0.1, 0.5])
-SPREAD_OF_SCALES = np.array([2.0, 0.8, 0.8, 2.5])
-LARGEST_DOUBT_OF_WIDTH = 1.0  # the variance of ln(width) up to which a term's prior is widened for it
+USUAL_SCALES = np.log([0.2, 0.1, 0.12, 0.5])
+SPREAD_OF_SCALES = np.array([2.0, 0.6, 0.6, 2.5])
+LARGEST_VARIANCE_OF_WIDTH = 2.0  # of its logarithm; beyond this, the widths would cease to fall with the power
+QR_BLOCK = 8  # columns that LAPACK takes at a time
 MOST_STEPS, LONGEST_STEP, NEGLIGIBLE_GAIN = 40, 1.5, 0.05  # the last two in the scales, and in ln(probability)
 
 
@@ -113,8 +113,9 @@ class _Problem:
 
     @classmethod
     def of(cls, terms: Sequence[Term], weighted: Array, stated_share: float) -> "_Problem":
-        # A liquid's properties depend mostly on one blend of p and T, whose powers give binomial mixed terms.
-        factors = [FIRST_POWER_FACTOR if i + j == 1 else np.sqrt(comb(i + j, i)) for i, j in terms]
+        # A liquid's properties depend mostly on one blend of p and T. The powers of such a blend have mixed Chebyshev
+        # terms of twice the binomial coefficient.
+        factors = [2 * comb(i + j, i) if i and j else FIRST_POWER_FACTOR if i + j == 1 else 1 for i, j in terms]
         powers = np.column_stack([np.ones(len(terms)), terms])
         return cls(np.linalg.qr(weighted, mode="r"), len(weighted), stated_share, powers, np.array(factors))
 
@@ -131,18 +132,20 @@ class _Problem:
         return best
 
     def allowing_for_scales(self, best: _Posterior) -> _Posterior:
-        """The scales are themselves uncertain. A width whose logarithm has the variance v has an rms e^v times its
-        median."""
-        doubt = np.sum(self.powers @ np.linalg.inv(best.information)[:3, :3] * self.powers, axis=1)
-        return self._posterior(best.scales, np.exp(doubt.clip(max=LARGEST_DOUBT_OF_WIDTH)))
+        """The scales are themselves uncertain. Each width is taken at its mean, which is e^(v/2) times its median
+        if its logarithm has the variance v."""
+        variance = np.sum(self.powers @ np.linalg.inv(best.information)[:3, :3] * self.powers, axis=1)
+        return self._posterior(best.scales, np.exp(variance.clip(max=LARGEST_VARIANCE_OF_WIDTH) / 2))
 
     def _posterior(self, scales: Array, widening: Array | float = 1.0) -> _Posterior:
+        from scipy.linalg import lapack
+
         widths, terms = np.exp(self.powers @ scales[:3]) * self.factors * widening, len(self.factors)
         unexplained = np.exp(2 * scales[3])
         noise = float(np.sqrt(self.stated_share + unexplained))
         # In units of its width, each coefficient has the further equation a = 0 ± 1.
-        equations = np.vstack([self.triangle * np.append(widths, 1) / noise, np.eye(terms, terms + 1)])
-        r = np.linalg.qr(equations, mode="r")
+        priors, points = np.diag(np.append(np.ones(terms), 0)), self.triangle * (np.append(widths, 1) / noise)
+        r = lapack.dtpqrt(len(points), min(QR_BLOCK, terms), priors, points)[0]  # the QR of two stacked triangles
         root = lapack.dtrtri(r[:-1, :-1])[0]
         mean, squares = root @ r[:-1, -1], r[-1, -1] ** 2
         off_usual = (scales - USUAL_SCALES) / SPREAD_OF_SCALES

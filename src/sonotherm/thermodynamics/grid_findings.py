@@ -31,6 +31,7 @@ NEGLIGIBLE_EFFECT = 2e-3  # of cp
 CO2_MOLAR_MASS = 0.04401  # kg/mol
 SAME_MOLAR_MASS = 0.01  # relative; allows for a rounded value
 ROUGH_GUESS_SHARE = 0.1  # of u: from three pressures at most, an untested error's guess may be ten times too small
+MOSTLY_GUESSED = 0.9  # of a u that includes the guess
 NEGLIGIBLE_GUESS = 1e-6  # relative; no measurement would show it
 
 
@@ -110,12 +111,14 @@ def _untested(state: SampleState, found: Evaluated, p: Array, t: Array) -> list[
             continue
         guess = surface.untested(p, t)
         limit = values.u * ROUGH_GUESS_SHARE if surface.form.degree_in_pressure in (1, 2) else values.u
+        if surface.form_uncertainty.in_values:
+            limit = MOSTLY_GUESSED * values.u
         at_risk = (guess > limit) & (guess > NEGLIGIBLE_GUESS * values.value) & surface.region.contains(p, t)
         if at_risk.any():
             findings.append(
                 warning(
                     f"Too few isotherms or isobars test the {surface.label} surface between them. At "
-                    f"{counted(at_risk.sum(), 'grid node')} it may be off by more than its uncertainty, by "
+                    f"{counted(at_risk.sum(), 'grid node')} its error can only be guessed, at "
                     f"{100 * (guess / values.value)[at_risk].max():.1g} % or more. Measure more states, or "
                     "keep the grid to those measured."
                 )
