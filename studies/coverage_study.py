@@ -79,7 +79,7 @@ def run_steps(folder: Path, settings: dict[str, Any], scripts: Sequence[str], re
 
 def run_campaign(number: int, methods: Sequence[str]) -> Outcome:
     results: dict[str, xr.Dataset] = {}
-    covered = {}
+    covered: dict[tuple[str, str], float] = {}
     with tempfile.TemporaryDirectory() as project:
         folder = Path(project, "raw", "simulated")
         folder.mkdir(parents=True)

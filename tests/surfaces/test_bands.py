@@ -52,6 +52,27 @@ def test_an_exact_form_adds_nothing():
     assert found.u < 1e-7 * found.value
 
 
+@settings(max_examples=25)
+@given(
+    pressures=st.integers(1, 5),
+    isotherms=st.integers(1, 5),
+    repeats=st.integers(1, 2),
+    noise=st.sampled_from([0, 1e-6, 1e-2]),
+    model=st.sampled_from(["polynomial", "cube_polynomial", "log_polynomial"]),
+)
+def test_any_small_design_is_refused_or_has_a_finite_band(pressures, isotherms, repeats, noise, model):
+    p, t = (x.repeat(repeats) for x in states(np.linspace(0, 80, pressures), np.linspace(280, 340, isotherms)))
+    try:
+        surface = so.fit_surface("c", p * 1e6, t, noisy(model_speed(p, t), noise), model=model)
+    except so.FitRefused:
+        assert pressures * isotherms < 4
+    else:
+        found = surface.at(p.mean() * 1e6, t.mean())
+        # With one degree of freedom the scatter may be far below the noise.
+        assert abs(found.value - model_speed(p.mean(), t.mean())) < 2 * found.expanded() + 4 * noise * found.value
+        assert found.expanded() < 0.1 * found.value
+
+
 @pytest.mark.parametrize(("fit", "warns"), [({}, False), ({"degree": 2}, True)])
 def test_a_surface_that_misses_its_points_says_so_and_stores_its_band(tmp_path, fit, warns):
     tables = {"speed_of_sound": {"file": "c.csv", "u": "0.02 %"}}

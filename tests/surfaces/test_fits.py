@@ -50,8 +50,8 @@ def test_unexplained_scatter_enters_the_uncertainty():
     y = SPEED + NOISE
     understated = so.fit_surface("c", P * 1e6, T, so.type_b("noise", y, 0.1, random=True), degree=2)
     unstated = so.fit_surface("c", P * 1e6, T, y, degree=2)
-    assert understated.at(50e6, 300).u == approx(unstated.at(50e6, 300).u)
-    assert unstated.at(50e6, 300).dof == approx(len(P) - 6)
+    assert understated.coefficients.u == approx(unstated.coefficients.u)
+    assert unstated.coefficients.dof == approx(len(P) - 6)
 
 
 @given(count=st.integers(5, 60), percent=st.floats(0.01, 2))

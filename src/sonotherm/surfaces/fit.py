@@ -91,7 +91,7 @@ def _fit(
     degree: int | tuple[int, int] | None = None
     if given := settings.degree:
         degree = (given.p or 0, given.T or 0) if given.total is None else given.total
-    options = settings.model_dump(exclude={"model", "degree"}) | how
+    options: dict[str, Any] = settings.model_dump(exclude={"model", "degree"}) | how
     model: Any = settings.model or ("polynomial" if degree is not None or settings.terms else measurand.models)
     return fit_surface(measurand.label, p, t, values, use=used, model=model, degree=degree, **options)
 

@@ -2,8 +2,8 @@
 
 The truth is written as a Chebyshev series Σ aᵢⱼ·Tᵢ(x)·Tⱼ(θ), with more terms than the points can determine. The terms
 of a smooth function fall geometrically, so each has a normal prior of mean zero and of width s·qⁱ·rʲ. The size s, the
-ratios q and r, the noise and the pressure axis x are those that make the points most probable. The terms that the points
-do show thus tell how large the hidden ones may be.
+ratios q and r, the noise and the pressure axis x are those that make the points most probable. The terms that the
+points do show thus tell how large the hidden ones may be.
 """
 
 from collections.abc import Sequence
@@ -19,6 +19,7 @@ from sonotherm.surfaces.polynomial import Axes, Polynomial
 from sonotherm.surfaces.scales import SCALES
 from sonotherm.surfaces.selection import Sample
 from sonotherm.surfaces.terms import Term, terms_up_to
+from sonotherm.uncertainty.core import condensed
 from sonotherm.uncertainty.least_squares import excess_variance
 
 HIGHEST_DEGREE, HIGHEST_IN_TEMPERATURE = 12, 8
@@ -117,7 +118,7 @@ class _Problem:
         # terms of twice the binomial coefficient.
         factors = [2 * comb(i + j, i) if i and j else FIRST_POWER_FACTOR if i + j == 1 else 1 for i, j in terms]
         powers = np.column_stack([np.ones(len(terms)), terms])
-        return cls(np.linalg.qr(weighted, mode="r"), len(weighted), stated_share, powers, np.array(factors))
+        return cls(condensed(weighted), len(weighted), stated_share, powers, np.array(factors))
 
     def most_probable(self, start: Array) -> _Posterior:
         """By Fisher's scoring, with steps that are halved until they gain."""

@@ -119,9 +119,8 @@ class Surface:
         """
         p, t = _states(pressure, temperature)
         of_coefficients = Uncertain(np.zeros(self.coefficients.shape), self.coefficients.shared)
-        values = propagate_jointly(
-            self.field(p, t), self.errors if self.form_uncertainty.in_values else of_coefficients
-        )
+        errors = self.errors if self.form_uncertainty.in_values else of_coefficients
+        values = propagate_jointly(self.field(p, t), errors)
         return values if extrapolate else values.masked(self.region.contains(p, t))
 
     def values(self, pressure: ArrayLike, temperature: ArrayLike) -> Array:
