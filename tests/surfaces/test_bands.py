@@ -68,8 +68,8 @@ def test_any_small_design_is_refused_or_has_a_finite_band(pressures, isotherms, 
         assert pressures * isotherms < 4
     else:
         found = surface.at(p.mean() * 1e6, t.mean())
-        # With one degree of freedom the scatter may be far below the noise.
-        assert abs(found.value - model_speed(p.mean(), t.mean())) < 2 * found.expanded() + 4 * noise * found.value
+        scale = max(noise, 1e-12) * found.value  # with one degree of freedom the scatter may be far below the noise
+        assert abs(found.value - model_speed(p.mean(), t.mean())) < 2 * found.expanded() + 4 * scale
         assert found.expanded() < 0.1 * found.value
 
 
@@ -133,3 +133,16 @@ def test_three_isobars_of_water_give_a_usable_viscosity(tmp_path):
     result = published(tmp_path, "viscosity", "literature/j.tca.2005.08.036.xml", grid, compound="water")
     error, expanded = errors_and_u(result["properties"], "viscosity", "V", "Water")
     assert len(error) == 44 and expanded.max() < 0.03 and np.mean(error < expanded) > 0.9
+
+
+def test_rounding_on_the_starting_isobar_is_no_contradiction(tmp_path):
+    """There the integrated density is the measured one, with the same band, so their difference has no U."""
+    columns = {"speed_of_sound": ("A", "m/s"), "density": ("D", "kg/m3"), "heat_capacity": ("C", "J/(kg K)")}
+    tables = {name: {"file": f"{name}.csv", "u": "0.05 %"} for name in columns}
+    fits = {name: {"degree": 4} for name in columns}
+    folder = write_campaign(tmp_path, tables=tables, fits=fits, grid={"p": ["0.1 MPa"], "T": {"points": 30}})
+    for name, (key, unit) in columns.items():
+        values = noisy(coolprop(key, "Toluene", P, T), 1e-4)
+        write_csv(folder / f"{name}.csv", f"p [Pa],T [K],{name} [{unit}]", P, T, values)
+    grid = evaluate(folder)["properties"]
+    assert np.abs(grid.density_discrepancy).max() < 0.01 and np.abs(grid.heat_capacity_discrepancy).max() < 0.01

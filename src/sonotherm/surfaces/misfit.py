@@ -8,8 +8,8 @@ from sonotherm.core.quantities import state_label
 from sonotherm.surfaces.surface import Surface
 from sonotherm.uncertainty.core import Uncertain
 
-NOTABLE_MISS = 2.0  # standard uncertainties of a point, with its noise
-SIGNIFICANT_MISS = 4.0  # standard uncertainties of the miss itself, which is looked for at every point
+NOTABLE_MISS = 2.0  # systematic standard uncertainties of a point
+BEYOND_CHANCE = 4.0  # standard deviations of a point's noise, or of the miss itself: it is looked for at every point
 NEGLIGIBLE_MISS = 1e-5  # relative; for values without noise or uncertainty, such as a correlation's
 
 
@@ -24,15 +24,16 @@ def misfit_findings(surface: Surface, pressure: Array, temperature: Array, value
     residuals = values.value - fitted
     size = np.abs(fitted) if surface.form.scale == "log" else np.ones(len(fitted))
     noise = size * np.sqrt(np.mean(((residuals - miss) / size) ** 2))
-    u_point = np.sqrt(values.u**2 + (noise**2 - values.u_random**2).clip(0))
-    limit = np.max([NOTABLE_MISS * u_point, SIGNIFICANT_MISS * u_miss, NEGLIGIBLE_MISS * np.abs(fitted)], axis=0)
+    systematic = np.sqrt((values.u**2 - values.u_random**2).clip(0))
+    of_point = np.hypot(NOTABLE_MISS * systematic, BEYOND_CHANCE * np.maximum(noise, values.u_random))
+    limit = np.max([of_point, BEYOND_CHANCE * u_miss, NEGLIGIBLE_MISS * np.abs(fitted)], axis=0)
     missed = (np.abs(miss) > limit) & (np.abs(residuals) > limit)
     if not missed.any():
         return []
     worst = np.argmax(np.where(missed, np.abs(residuals / fitted), 0))
     return [
         warning(
-            f"The {surface.label} surface misses {counted(missed.sum(), 'point')} by more than their uncertainty, by "
+            f"The {surface.label} surface misses {counted(missed.sum(), 'point')} beyond noise and uncertainty, by "
             f"up to {100 * abs(residuals / fitted)[worst]:.2g} % at "
             f"{state_label(pressure[worst], temperature[worst])}. The residuals follow a pattern that its form cannot. "
             "Its uncertainty allows for that; to narrow it, try more terms, another pressure_axis or a smaller range."

@@ -30,9 +30,9 @@ FIRST_POWER_FACTOR = 4.0
 ROUNDING = 1e-9  # relative; the least noise
 
 # The scales are the logarithms of s over the values, of the ratios in p and in T, and of the unexplained noise over
-# the scatter about the chosen form. Each has a loose normal prior of its own.
-USUAL_SCALES = np.log([0.2, 0.1, 0.12, 0.5])
-SPREAD_OF_SCALES = np.array([2.0, 0.6, 0.6, 2.5])
+# the scatter about the chosen form. Each has a loose normal prior, about the values that CoolProp's liquids give.
+USUAL_SCALES = np.log([0.2, 0.1, 0.15, 0.5])
+SPREAD_OF_SCALES = np.array([2.0, 0.6, 0.8, 2.5])
 LARGEST_VARIANCE_OF_WIDTH = 2.0  # of its logarithm; beyond this, the widths would cease to fall with the power
 QR_BLOCK = 8  # columns that LAPACK takes at a time
 MOST_STEPS, LONGEST_STEP, NEGLIGIBLE_GAIN = 40, 1.5, 0.05  # the last two in the scales, and in ln(probability)

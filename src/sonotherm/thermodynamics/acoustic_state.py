@@ -18,7 +18,10 @@ TRUNCATION = Source("degree of the acoustic integration")
 DEGREES = range(1, 7)
 # Below a cubic, the next degree may miss much of the error: such a degree must be clearly better to be chosen.
 HANDICAPS = {1: 4.0, 2: 4.0}
-UNRESOLVED_SHARE = 0.5  # at 1 the uncertainty would be that of the next degree, several times the real errors
+# How much of its own uncertainty the change with the next degree brings along. The chosen degree is often one whose
+# change is small by chance. With this share, α has the errors that its u predicts in studies/coverage_study.py.
+UNRESOLVED_SHARE = 0.75
+UNRESOLVED_SHARE_OF_FIRST_RELEASE = 0.5  # for its surfaces, which must give its results
 ISOBAR_MISMATCH = 2e6  # Pa; cp changes by about 0.1 % over this, and a density surface reaches this far
 LONGEST_GAP = 0.25  # of the pressure range: how far below its data the speed of sound is extrapolated
 NARROWEST_RANGE = 3.0  # K
@@ -57,7 +60,9 @@ class AcousticState(StateModel):
         solutions = {d: propagate_jointly(partial(self._integrate, d), *errors) for d in degrees}
         p, t = mesh.nodes
         within = surfaces["speed_of_sound"].region.contains(p, t)
-        truncations = {d: _truncation(solutions[d], solutions[d + 1]) for d in degrees[:-1]}
+        is_judged = any(surfaces[name].form_uncertainty.in_values for name in NEEDED)
+        share = UNRESOLVED_SHARE if is_judged else UNRESOLVED_SHARE_OF_FIRST_RELEASE
+        truncations = {d: _truncation(solutions[d], solutions[d + 1], share) for d in degrees[:-1]}
         scores = {d: _spread(solutions[d], truncations[d], within) * HANDICAPS.get(d, 1.0) for d in truncations}
         self.degree = min(scores, key=scores.__getitem__)
         chosen, following = solutions[self.degree], solutions[self.degree + 1]
@@ -133,10 +138,10 @@ def _interpolate(row: int, weights: Array, inputs: Trials) -> Array:
     return np.where(lost @ np.abs(weights) > 0, np.nan, np.where(lost, 0.0, solution) @ weights)
 
 
-def _truncation(solution: Uncertain, following: Uncertain) -> Array:
+def _truncation(solution: Uncertain, following: Uncertain, share: float) -> Array:
     """Columns for what the next degree would change: its estimate, and what that estimate may itself be off by."""
     responses = [following.shared[source] - columns for source, columns in solution.shared.items()]
-    columns = np.concatenate([[following.value - solution.value], *(UNRESOLVED_SHARE * r for r in responses)])
+    columns = np.concatenate([[following.value - solution.value], *(share * r for r in responses)])
     flat = columns.reshape(len(columns), -1)
     lost = ~np.isfinite(flat).all(axis=0)
     return np.where(lost, np.nan, condensed(np.where(lost, 0.0, flat))).reshape(-1, *solution.shape)

@@ -71,7 +71,9 @@ def evaluate_grid(campaign: Campaign, fits: Mapping[str, xr.Dataset], coverage: 
     findings = state.findings + grid_findings.explain(campaign, state, found, p.ravel(), t.ravel(), coverage)
 
     for name, difference in found.differences.items():
-        in_u = grid(difference.value / coverage.expand(difference).clip(1e-300))
+        # On the starting isobar both routes are one, and the difference and its U are only rounding.
+        least = grid_findings.ROUNDING * np.abs(found.values[name].value)
+        in_u = grid(difference.value / np.fmax(coverage.expand(difference), least))
         meaning = (
             f"measured minus calculated {GRID_QUANTITIES[name].label}, in units of the difference's "
             "expanded uncertainty"
