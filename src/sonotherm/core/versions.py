@@ -21,3 +21,4 @@ HELMHOLTZ_STEPS_IN = (0, 2)  # where the acoustic method cannot start
 COLD_AND_HOT_WATER = (0, 2)
 CONTINUITY_BY_CARRIER = (0, 2)
 DIFFRACTION_OF_THE_PULSE = (0, 2)
+FORMS_ARE_JUDGED = (0, 2)

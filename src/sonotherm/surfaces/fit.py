@@ -10,9 +10,11 @@ from sonotherm.core.arrays import Array
 from sonotherm.core.findings import Finding, dump_findings, note, warning
 from sonotherm.core.levels import isotherms, snapped
 from sonotherm.core.quantities import MEASURANDS, PRESSURE, TEMPERATURE, Measurand
+from sonotherm.core.versions import FORMS_ARE_JUDGED
 from sonotherm.formats.netcdf.results import attributes, units
 from sonotherm.formats.netcdf.uncertain import read_budget, read_uncertain
 from sonotherm.surfaces.fitting import fit_surface
+from sonotherm.surfaces.misfit import misfit_findings
 from sonotherm.surfaces.polynomial import Axes, Polynomial
 from sonotherm.surfaces.roughness import roughness
 from sonotherm.surfaces.scales import SCALES
@@ -39,8 +41,9 @@ def fit_points(campaign: Campaign, quantity: str, points: xr.Dataset, coverage: 
     p, t, used = points["pressure"].values, points["temperature"].values, points["used"].values != 0
     values, title = read_uncertain(points, quantity), f"fitted {measurand.label}"
     table = getattr(campaign.settings.tables, quantity)
+    how = {"smoothed": bool(table and table.assumed), "judge_form": campaign.defaults >= FORMS_ARE_JUDGED}
     try:
-        surface = _fit(measurand, settings, p, t, values, used, smoothed=bool(table and table.assumed))
+        surface = _fit(measurand, settings, p, t, values, used, **how)
     except FitRefused as refusal:
         try:
             _fit(measurand, Fit(), p, t, values, used)
@@ -65,7 +68,8 @@ def fit_points(campaign: Campaign, quantity: str, points: xr.Dataset, coverage: 
         residual=("point", values.value - fitted.value, {"long_name": "measured minus fitted", **spread}),
     )
     chosen = "as asked" if settings.degree or settings.terms else "by cross-validation"
-    findings = _findings(measurand, surface, dataset.isel(point=used))
+    findings = misfit_findings(surface, p[used], t[used], values.subset(used))
+    findings += _findings(measurand, surface, dataset.isel(point=used), is_missed=bool(findings))
     findings += _excess_scatter(measurand, surface, points.isel(point=used))
     is_straight = surface.form.degree_in_temperature == 1 and not surface.spans("pressure")
     if (
@@ -85,25 +89,24 @@ def fit_points(campaign: Campaign, quantity: str, points: xr.Dataset, coverage: 
 
 
 def _fit(
-    measurand: Measurand, settings: Fit, p: Array, t: Array, values: Uncertain, used: Array, smoothed: bool = False
+    measurand: Measurand, settings: Fit, p: Array, t: Array, values: Uncertain, used: Array, **how: bool
 ) -> Surface:
     degree: int | tuple[int, int] | None = None
     if given := settings.degree:
         degree = (given.p or 0, given.T or 0) if given.total is None else given.total
-    options = settings.model_dump(exclude={"model", "degree"})
+    options: dict[str, Any] = settings.model_dump(exclude={"model", "degree"}) | how
     model: Any = settings.model or ("polynomial" if degree is not None or settings.terms else measurand.models)
-    return fit_surface(
-        measurand.label, p, t, values, use=used, smoothed=smoothed, model=model, degree=degree, **options
-    )
+    return fit_surface(measurand.label, p, t, values, use=used, model=model, degree=degree, **options)
 
 
-def _findings(measurand: Measurand, surface: Surface, points: xr.Dataset) -> list[Finding]:
+def _findings(measurand: Measurand, surface: Surface, points: xr.Dataset, is_missed: bool) -> list[Finding]:
     label, findings = measurand.label, []
     p, t, residuals, fitted = (points[name].values for name in ("pressure", "temperature", "residual", "fitted"))
     level = isotherms(t)
     relative = residuals / fitted
     misfit, u = np.sqrt(np.mean(relative**2)), np.median(points["u_fitted"].values / np.abs(fitted))
-    if misfit > max(SMALLEST_NOTABLE_MISFIT * u, ROUNDING) and _is_patterned(relative[np.lexsort((p, level))]):
+    is_notable = not is_missed and misfit > max(SMALLEST_NOTABLE_MISFIT * u, ROUNDING)
+    if is_notable and _is_patterned(relative[np.lexsort((p, level))]):
         findings.append(
             warning(
                 f"The {label} residuals ({100 * misfit:.2g} % rms) follow a pattern along the isotherms. The "
