@@ -52,7 +52,8 @@ class Sample(Section):
 
 class Correlation(Section):
     between: tuple[str, str]
-    """Two keys that state a common uncertainty, such as `[cell.path_length, cell.thermal_expansion]`."""
+    """Two keys that state a common uncertainty, such as `[cell.path_length, cell.thermal_expansion]`.
+    An entry of a list counts from 1 and needs quotes: `"tables.density[2]"`."""
     r: float = Field(ge=-1, le=1)
     """Their correlation coefficient."""
 

@@ -38,7 +38,7 @@ class Document:
     def get(self, key: str) -> Any:
         """The value under a dotted key, or None."""
         value: Any = self.data
-        for part in key.split("."):
+        for part in map(str, key_parts(key)):
             entries = {str(i): entry for i, entry in enumerate(value)} if isinstance(value, list) else value
             value = entries.get(part) if isinstance(entries, dict) else None
         return value
@@ -65,7 +65,7 @@ class Document:
         return relative_path(self.holders.get(key.split(".")[0], self.path), str(name))
 
     def fault(self, key: str | Sequence[str | int], cause: str, remedy: str) -> InputError:
-        parts = tuple(key.split(".") if isinstance(key, str) else key)
+        parts = key_parts(key) if isinstance(key, str) else tuple(key)
         name = key_name(parts)
         for length in range(len(parts), 0, -1):
             if parts[:length] in self.places:
@@ -77,6 +77,12 @@ class Document:
 def key_name(key: Key) -> str:
     """As messages show it, with the entries of a list counted from 1."""
     return "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in key)[1:]
+
+
+def key_parts(name: str) -> Key:
+    """The reverse of `key_name`."""
+    parts = re.split(r"\.|(?=\[\d{1,9}\])", name)
+    return tuple(int(part[1:-1]) - 1 if re.fullmatch(r"\[\d{1,9}\]", part) else part for part in parts)
 
 
 def read_document(path: Path) -> Document:

@@ -5,7 +5,17 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_serializer, field_validator, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    TypeAdapter,
+    WrapValidator,
+    field_serializer,
+    field_validator,
+    model_validator,
+)
 
 from sonotherm.campaign import describes_keys
 from sonotherm.core.units import FRACTIONS, conversion, split_quantity, to_si
@@ -18,6 +28,19 @@ def in_si(unit: str) -> BeforeValidator:
 
 def as_list(given: Any) -> Any:
     return given if isinstance(given, list) else [given]
+
+
+def _one_or_list(given: Any, _: Any, model: "type[Section]") -> Any:
+    if given == []:
+        raise ValueError("the list is empty. Add an entry, or remove the key.")
+    if given is None:
+        return None
+    return TypeAdapter(list[model] if isinstance(given, list) else model).validate_python(given)  # type: ignore[valid-type]
+
+
+def one_or_list(model: "type[Section]") -> WrapValidator:
+    """For `model | list[model] | None`. Left to itself, pydantic would report each fault once for each alternative."""
+    return WrapValidator(partial(_one_or_list, model=model))
 
 
 def _difference(text: Any) -> float:
@@ -45,6 +68,10 @@ class Section(BaseModel):
     incidental: ClassVar[tuple[str, ...]] = ()
     # Its uncertainties that vary with the state unless `varies_over` says otherwise, and how: see variation.py.
     varying: ClassVar[Mapping[str, Literal["range", "thermometer", "gauge"]]] = {}
+
+    def source_name(self, key: str) -> str:
+        """For a top-level section: what budgets call the uncertainty under one of its dotted keys."""
+        return self.source_names.get(key, self.source_pattern.format(key.rpartition(".")[2].replace("_", " ")))
 
     def check_against(self, settings: Any) -> None:
         """For a top-level section: raises ValueError("cause. Remedy.") if it does not fit the other sections."""

@@ -153,10 +153,16 @@ def load_valid_part(folder: Path, defaults: Version = CURRENT) -> Campaign:
         del document.data[next(iter(conflicts))]
 
 
+def _has_key(entry: Any, key: Any) -> bool:
+    return isinstance(entry, dict) and key in entry
+
+
 def _discard(mapping: dict[Any, Any], location: tuple[Any, ...]) -> None:
     """Removes the innermost key on the way to a fault."""
     key, *rest = location
     if rest and isinstance(mapping[key], dict) and rest[0] in mapping[key]:
         _discard(mapping[key], tuple(rest))
+    elif len(rest) > 1 and isinstance(mapping[key], list) and _has_key(mapping[key][rest[0]], rest[1]):
+        _discard(mapping[key][rest[0]], tuple(rest[1:]))  # the entry stays, so that the others keep their numbers
     else:
         del mapping[key]

@@ -7,8 +7,8 @@ from sonotherm.core.errors import UndeclaredInput
 
 
 def is_within(key: str, declared: Collection[str]) -> bool:
-    """Whether a dotted key is one of these, or lies in a section that is."""
-    return any(f"{key}.".startswith(f"{section}.") for section in declared)
+    """Whether a dotted key is one of these, or lies in a section or list that is."""
+    return any(f"{key}.".startswith((f"{section}.", f"{section}[")) for section in declared)
 
 
 class DeclaredSettings:

@@ -1,6 +1,7 @@
 """The statements of uncertainty in a campaign, as named sources."""
 
 import math
+import re
 from collections.abc import Collection
 from copy import copy
 
@@ -94,7 +95,7 @@ class Sources:
         incidental = set(common.values()) - {source for key, source in common.items() if not self._is_incidental(key)}
         # Random errors become shared on their way through a spline or a fit, and keep their name.
         return any(
-            source.evaluation == "B" and "random" not in source.name and np.nan_to_num(columns).any()
+            source.evaluation == "B" and not re.search(r"(, |u_)random\b", source.name) and np.nan_to_num(columns).any()
             for source, columns in values.shared.items()
             if source not in incidental
         )
@@ -102,7 +103,7 @@ class Sources:
     def _variation(self, key: str, at: States | None) -> Variation | None:
         """None for an error that is one number."""
         stated, (top, _, inner) = self._statements[key].varies_over, key.partition(".")
-        default = getattr(self._settings, top).varying.get(inner)
+        default = getattr(self._settings, top).varying.get(inner.partition("[")[0])
         if stated is None:
             is_varying = default and self._varies_by_default and key not in self._correlated
             return DEFAULT_VARIATIONS[default](at) if is_varying and at else None
@@ -133,8 +134,7 @@ class Sources:
     def _name(self, key: str) -> str:
         top, _, inner = key.partition(".")
         section: Section = getattr(self._settings, top)
-        words = key.rpartition(".")[2].replace("_", " ")
-        return section.source_names.get(inner, section.source_pattern.format(words))
+        return section.source_name(inner or top)
 
     def _is_incidental(self, key: str) -> bool:
         top, _, inner = key.partition(".")
@@ -178,6 +178,8 @@ class Sources:
 def _statements(section: object, prefix: str = "") -> list[tuple[str, Uncertainty]]:
     if isinstance(section, Uncertainty):
         return [(prefix[:-1], section)]
+    if isinstance(section, list):
+        return [found for n, entry in enumerate(section, 1) for found in _statements(entry, f"{prefix[:-1]}[{n}].")]
     members = dict(section) if isinstance(section, dict | Section) else {}
     return [found for name, member in members.items() for found in _statements(member, f"{prefix}{name}.")]
 

@@ -32,6 +32,8 @@ class Points:
     method: str = ""  # as a ThermoML file names it
     flags: type[IntFlag] = PointQuality  # what the bits of `quality` mean
     is_of_sample: bool = True  # not assumed, nor another laboratory's
+    name: str = ""  # of a table's data set; an instrument's is its section
+    is_assumed: bool = False
     # Stored beside the values, each with its NetCDF attributes.
     readings: Mapping[str, tuple[Array, Mapping[str, Any]]] = field(default_factory=dict)
 
@@ -59,5 +61,5 @@ def join(parts: Sequence[Points]) -> Points:
         "; ".join(dict.fromkeys(part.method for part in parts if part.method)),
         flags,
         all(part.is_of_sample for part in parts),
-        {name: (joined(name), meaning) for name, meaning in described.items()},
+        readings={name: (joined(name), meaning) for name, meaning in described.items()},
     )

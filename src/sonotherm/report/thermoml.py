@@ -1,5 +1,6 @@
 """The measured points as a ThermoML file."""
 
+import json
 import math
 import re
 from collections.abc import Iterator
@@ -43,15 +44,19 @@ def _pieces(results: Results) -> Iterator[str]:
     compound = _add(root, "Compound")
     _add(compound, "RegNum", nOrgNum=1)
     _fill(compound, sCommonName=results.campaign.settings.sample.name)
-    blocks = [(measurand, kept) for measurand, kept, _ in screened if kept.any()]
-    for number, (measurand, _) in enumerate(blocks, 1):
+    blocks = [
+        (measurand, method, own)
+        for measurand, kept, _ in screened
+        for method, own in _by_method(results.points(measurand), kept)
+    ]
+    for number, (measurand, method, _) in enumerate(blocks, 1):
         block = _add(root, "PureOrMixtureData", nPureOrMixtureDataNumber=number)
-        _declare(block, results, measurand)
+        _declare(block, results, measurand, method)
         _add(block, "NumValues")
     indent(root)
     head, *tails = tostring(root, encoding="unicode").split("\n    <NumValues />")
     yield '<?xml version="1.0" encoding="UTF-8"?>\n' + head
-    for (measurand, kept), tail in zip(blocks, tails, strict=True):
+    for (measurand, _, kept), tail in zip(blocks, tails, strict=True):
         rows = np.flatnonzero(kept)
         for first in tracked(range(0, len(rows), POINTS_AT_ONCE), "thousands of points exported"):
             part = Element("part")
@@ -64,16 +69,17 @@ def _pieces(results: Results) -> Iterator[str]:
     yield "\n"
 
 
-def _tabulated(results: Results, measurand: Measurand) -> Array:
-    """Which points come from the campaign's table of the quantity."""
-    return np.asarray(results.points(measurand)["tabulated"].values != 0)
+def _by_method(points: xr.Dataset, kept: Array) -> list[tuple[str, Array]]:
+    """The method and the kept points of each data set. A block for each keeps other laboratories' points apart."""
+    methods, names = json.loads(points["data_set"].attrs["methods"]), points["data_set"].values
+    return [(methods[name], kept & (names == name)) for name in dict.fromkeys(names[kept])]
 
 
 def _screened(results: Results, measurand: Measurand) -> tuple[Array, str]:
     """The points to write, and a sentence that counts the others."""
-    points, table = results.points(measurand), getattr(results.campaign.settings.tables, measurand.name)
+    points = results.points(measurand)
     reasons = {
-        "assumed, not measured": _tabulated(results, measurand) & bool(table and table.assumed),
+        "assumed, not measured": points["assumed"].values != 0,
         "excluded": points["excluded"].values != 0,
         "flagged": (points["quality"].values != 0) | (points["jump"].values != 0),
         "without a value": points["used"].values == 0,
@@ -84,16 +90,18 @@ def _screened(results: Results, measurand: Measurand) -> tuple[Array, str]:
             counts.append(f"{count} {reason}")
         kept &= ~applies
     left_out = f"; left out: {', '.join(counts)}" if counts else ""
-    return kept, f"{measurand.label.capitalize()}: {kept.sum()} of {len(kept)} points{left_out}."
+    sentence = f"{measurand.label.capitalize()}: {kept.sum()} of {len(kept)} points{left_out}."
+    if len(sets := dict.fromkeys(points["data_set"].values[kept])) > 1:
+        sentence += f" They come from separate data sets, each in its own block: {'; '.join(sets)}."
+    return kept, sentence
 
 
-def _declare(block: Element, results: Results, measurand: Measurand) -> None:
+def _declare(block: Element, results: Results, measurand: Measurand, method: str) -> None:
     _add(_add(block, "Component"), "RegNum", nOrgNum=1)
     declared = _add(block, "Property", nPropNumber=1)
     name = next(name for name, meant in PROPERTIES.items() if meant == (measurand.name, measurand.input_unit))
     group = _add(_add(declared, "Property-MethodID"), "PropertyGroup")
-    method = SIMULATED if results.simulated else results.points(measurand).attrs["method"]
-    _add(group, GROUPS[measurand.name], ePropName=name, sMethodName=method)
+    _add(group, GROUPS[measurand.name], ePropName=name, sMethodName=SIMULATED if results.simulated else method)
     _add(declared, "PropPhaseID", ePropPhase=LIQUID)
     _fill(declared, ePresentation=DIRECT)
     combined = _add(

@@ -1,5 +1,6 @@
 """The surface of one quantity."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,12 @@ from sonotherm.core.levels import isotherms, snapped
 from sonotherm.core.quantities import MEASURANDS, PRESSURE, TEMPERATURE, Measurand
 from sonotherm.formats.netcdf.results import attributes, units
 from sonotherm.formats.netcdf.uncertain import read_uncertain
+from sonotherm.surfaces.data_sets import reconciled
 from sonotherm.surfaces.fitting import fit_surface
 from sonotherm.surfaces.polynomial import Axes, Polynomial
 from sonotherm.surfaces.scales import SCALES
 from sonotherm.surfaces.settings import Fit
+from sonotherm.surfaces.statistics import statistics
 from sonotherm.surfaces.storage import surface_dataset
 from sonotherm.surfaces.surface import Surface
 from sonotherm.uncertainty.core import Uncertain
@@ -36,18 +39,26 @@ def fit_points(campaign: Campaign, quantity: str, points: xr.Dataset, coverage: 
     measurand, settings = MEASURANDS[quantity], getattr(campaign.settings.fits, quantity)
     p, t, used = points["pressure"].values, points["temperature"].values, points["used"].values != 0
     values, title = read_uncertain(points, quantity), f"fitted {measurand.label}"
-    table = getattr(campaign.settings.tables, quantity)
+    is_tabulated, is_assumed = (bool(points[name].any()) for name in ("tabulated", "assumed"))
+    agreed, of_sets = values, list[Finding]()
+    if isinstance(campaign.document.get(f"tables.{quantity}"), list):
+        agreed, of_sets = reconciled(measurand.label, p, t, values, points["data_set"].values, used)
     try:
-        surface = _fit(measurand, settings, p, t, values, used, smoothed=bool(table and table.assumed))
+        surface = _fit(measurand, settings, p, t, agreed, used, smoothed=is_assumed)
     except FitRefused as refusal:
         try:
-            _fit(measurand, Fit(), p, t, values, used)
+            _fit(measurand, Fit(), p, t, agreed, used)
         except FitRefused:
-            findings = [warning(f"The {measurand.label} is not fitted: {refusal}")]
+            # The equation of state takes the points themselves.
+            is_spare = campaign.settings.thermodynamics.method == "helmholtz" and quantity != "viscosity"
+            findings = [(note if is_spare else warning)(f"The {measurand.label} is not fitted: {refusal}")]
             return xr.Dataset(attrs={"title": title, "refusal": refusal.cause, "findings": dump_findings(findings)})
         raise campaign.document.fault(f"fits.{quantity}", refusal.cause, refusal.remedy) from None
 
     fitted = surface.at(p, t)
+    if of_sets:  # the statistics are those of the points as measured
+        terms = len(surface.coefficients.value)
+        surface = replace(surface, statistics=statistics(values.value[used], fitted.value[used], terms))
     spread = units(measurand.unit, difference=True)
     dataset = surface_dataset(surface, measurand, coverage).assign(
         pressure=("point", p, attributes(PRESSURE)),
@@ -63,11 +74,12 @@ def fit_points(campaign: Campaign, quantity: str, points: xr.Dataset, coverage: 
         residual=("point", values.value - fitted.value, {"long_name": "measured minus fitted", **spread}),
     )
     chosen = "as asked" if settings.degree or settings.terms else "by cross-validation"
-    findings = _findings(measurand, surface, dataset.isel(point=used))
+    judged = dataset.assign(residual=("point", agreed.value - fitted.value))
+    findings = of_sets + _findings(measurand, surface, judged.isel(point=used))
     is_straight = surface.form.degree_in_temperature == 1 and not surface.spans("pressure")
     if (
-        table
-        and not table.assumed
+        is_tabulated
+        and not is_assumed
         and is_straight
         and surface.statistics.sigma < STRAIGHTER_THAN_MEASURED * np.median((values.u - values.u_random)[used])
         and not values.pointwise

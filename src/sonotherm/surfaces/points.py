@@ -1,7 +1,9 @@
 """All points of one quantity: gathered, screened, and with the uncertainty of p and T added."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -26,7 +28,7 @@ NEGLIGIBLE_PRESSURE = 1e4  # Pa; it moves a liquid's properties by parts in 100,
 
 
 def gather_points(campaign: Campaign, quantity: str, parts: Mapping[str, Points], coverage: Coverage) -> xr.Dataset:
-    """`parts` holds each instrument's points, by its section of the campaign file."""
+    """`parts` holds each instrument's points, by its section of the campaign file, and each table's by its key."""
     measurand = MEASURANDS[quantity]
     points = join([_with_impurities(campaign, quantity, part) for part in parts.values()])
     excluded, findings = _excluded(campaign, measurand, points)
@@ -65,15 +67,36 @@ def gather_points(campaign: Campaign, quantity: str, parts: Mapping[str, Points]
     )
     dataset.update({name: ("point", *reading) for name, reading in points.readings.items()})
     dataset["excluded"] = flag("point", excluded, "excluded by the user", "kept", "excluded")
-    tabulated = np.concatenate([np.full(len(part.origin), section == "tables") for section, part in parts.items()])
-    dataset["tabulated"] = flag("point", tabulated, "taken from a table of values", "evaluated_here", "tabulated")
-    names = [section for section, part in parts.items() for _ in part.origin]
-    dataset["data_set"] = "point", np.array(names, dtype=object), {"long_name": "instrument or table of the point"}
+    dataset.update(_data_set_variables(parts))
     dataset["jump"] = flag("point", off_isotherm, "off its isotherm", "smooth", "jump")
     dataset["used"] = flag("point", used, "taken into the fit", "left_out", "used")
     return dataset.assign_attrs(
-        title=f"measured {measurand.label}", method=points.method, findings=dump_findings(points.findings + findings)
+        title=f"measured {measurand.label}",
+        method=points.method,
+        findings=dump_findings(list(dict.fromkeys(points.findings + findings))),
     )
+
+
+def _data_set_variables(parts: Mapping[str, Points]) -> dict[str, Any]:
+    def at_points(values: list[Any], dtype: type = bool) -> Array:
+        return np.repeat(np.array(values, dtype=dtype), [len(part.origin) for part in parts.values()])
+
+    # A table may be named like an instrument.
+    names = [
+        f"{part.name} ({section})" if part.name in parts else part.name or section for section, part in parts.items()
+    ]
+    methods = json.dumps({name: part.method for name, part in zip(names, parts.values(), strict=True)})
+    tabulated = at_points([section.startswith("tables") for section in parts])
+    assumed = at_points([part.is_assumed for part in parts.values()])
+    return {
+        "data_set": (
+            "point",
+            at_points(names, object),
+            {"long_name": "instrument or table of the point", "methods": methods},
+        ),
+        "tabulated": flag("point", tabulated, "taken from a table of values", "evaluated_here", "tabulated"),
+        "assumed": flag("point", assumed, "assumed, not measured", "measured", "assumed"),
+    }
 
 
 def _with_impurities(campaign: Campaign, quantity: str, points: Points) -> Points:

@@ -16,7 +16,7 @@ def add_to_plan(plan: Plan) -> None:
             script="fit",
             outputs=[f"fits/{quantity}.nc"],
             inputs=[points],
-            settings=[f"fits.{quantity}", f"tables.{quantity}.assumed"],
+            settings=[f"fits.{quantity}", f"tables.{quantity}.assumed", "thermodynamics.method"],
             in_check=bool(plan.given(f"fits.{quantity}")),  # only a model that the user asks for can be a fault
         )
         plan.figure(f"{quantity}_isotherms", "points", ".figures:isotherm_figure", quantity=quantity)

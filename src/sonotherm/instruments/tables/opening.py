@@ -11,7 +11,7 @@ from sonotherm.campaign.document import Key, key_name
 from sonotherm.campaign.load import Campaign
 from sonotherm.core.arrays import Array
 from sonotherm.core.errors import InputError, suggest
-from sonotherm.core.findings import note, warning
+from sonotherm.core.findings import counted, note, warning
 from sonotherm.core.quantities import MEASURANDS
 from sonotherm.core.units import converts
 from sonotherm.formats.tables.conditions import value_column
@@ -62,11 +62,17 @@ def open_tables(campaign: Campaign, key: Key, settings: TableFile, quantity: str
     if settings.pressure is not None and not any(map(lacks_pressure, chosen)):
         cause = f"{path.name} states its own pressures"
         raise campaign.document.fault((*key, "pressure"), cause, "Remove it; to take one isobar, use select")
+    # Values along the saturation line often state no pressure. They must not keep the others from being read.
+    unplaced = [] if settings.block or settings.pressure is not None else list(filter(lacks_pressure, chosen))
+    chosen = [series for series in chosen if series not in unplaced] or chosen
     for held in dict.fromkeys(series.quantity for series in chosen):
         own = [series for series in chosen if series.quantity == held]
         table = _selected(campaign, key, thermoml_table(report, own, settings.pressure), settings.select)
         require_one_composition(table)
         opened.append(Opened(table, None, own[0].compounds[0].formula if len(own[0].compounds) == 1 else ""))
+    if unplaced:
+        listed = "; ".join(f"{series}, {counted(len(series.points), 'point')}" for series in unplaced)
+        opened[0].table.findings.append(note(f"{path.name}: left out, as no pressure is stated: {listed}."))
     return opened
 
 

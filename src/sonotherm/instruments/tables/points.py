@@ -4,38 +4,55 @@ from dataclasses import replace
 
 import numpy as np
 
+from sonotherm.campaign.document import Key, key_name
 from sonotherm.campaign.load import Campaign
 from sonotherm.core.arrays import Array
-from sonotherm.core.findings import note
+from sonotherm.core.findings import note, warning
 from sonotherm.core.quantities import MEASURANDS
 from sonotherm.core.units import FRACTIONS
 from sonotherm.formats.tables.conditions import Conditions, require_all
 from sonotherm.formats.tables.headings import split_heading
 from sonotherm.formats.tables.table import PRESSURE_COLUMN, Column, Table
+from sonotherm.formats.thermoml.document import is_thermoml
 from sonotherm.instruments.lists import listed_states, placed_rows, table_origins, unread_columns
 from sonotherm.instruments.points import Points
 from sonotherm.instruments.sensors.conditions import may_be_logged
 from sonotherm.instruments.sensors.readings import sensor_readings
 from sonotherm.instruments.tables.mistaken_units import mistaken_unit
 from sonotherm.instruments.tables.opening import MOLAR_UNIT, open_tables, read_values
+from sonotherm.instruments.tables.settings import data_set_names
 from sonotherm.uncertainty.core import Uncertain
 from sonotherm.uncertainty.inputs import type_b
 from sonotherm.uncertainty.propagation import propagate
 
 
-def table_points(campaign: Campaign, quantity: str) -> Points:
-    key, settings = f"tables.{quantity}", getattr(campaign.settings.tables, quantity)
-    (opened,) = open_tables(campaign, ("tables", quantity), settings, quantity)
+def table_points(campaign: Campaign, quantity: str, entry: int | None = None) -> Points:
+    """`entry` counts from 0, where the quantity has a list of tables."""
+    given, label = getattr(campaign.settings.tables, quantity), MEASURANDS[quantity].label
+    if entry is None:
+        place: Key = ("tables", quantity)
+        settings, (data_set,), in_budget = given, data_set_names([given]), f"{label} table"
+    else:
+        place, settings, data_set = ("tables", quantity, entry), given[entry], data_set_names(given)[entry]
+        in_budget = f"{label} table {data_set}"
+    key = key_name(place)
+    (opened,) = open_tables(campaign, place, settings, quantity)
     is_ours = settings.use_sensors and not settings.assumed
     if opened.isobar is None and not (is_ours and may_be_logged(campaign, opened.table)):
         opened.table.require(PRESSURE_COLUMN, f"Add it, or for one isobar set {key}.pressure: 1 atm")
     table, conditions, findings = placed_rows(opened.table, opened.isobar, sensors_of=campaign if is_ours else None)
     if settings.assumed:
+        which = label if entry is None else f"{label} of {data_set}"
+        findings.append(note(f"The {which} is assumed, not measured: {settings.assumed.rstrip('.')}."))
+    is_by_default = entry is not None and "use_sensors" not in settings.model_fields_set
+    if is_by_default and conditions.readings and is_thermoml(opened.table.path):
         findings.append(
-            note(f"The {MEASURANDS[quantity].label} is assumed, not measured: {settings.assumed.rstrip('.')}.")
+            warning(
+                f"The corrections of your sensors are applied to {data_set}, a ThermoML file. If it is another "
+                f"laboratory's, set use_sensors: false in {key}; if it holds your readings, set it to true."
+            )
         )
     column, numbers, molar_mass = read_values(campaign, table, quantity, opened.formula)
-    label = MEASURANDS[quantity].label
     require_all(table, ~(numbers <= 0) | conditions.excluded, f"the {label} is not positive", "Correct or exclude it")
     findings += mistaken_unit(table, quantity, column, numbers[~conditions.excluded])
 
@@ -52,7 +69,7 @@ def table_points(campaign: Campaign, quantity: str) -> Points:
     with_dof = "u" if settings.common or "u" in in_columns else "u_random"
     for name, u in in_columns.items():
         dof = settings.dof if settings.dof and name == with_dof else np.inf
-        error = type_b(f"{label} table, column {name}", np.zeros_like(u), u, dof=dof, random=name == "u_random")
+        error = type_b(f"{in_budget}, column {name}", np.zeros_like(u), u, dof=dof, random=name == "u_random")
         values = propagate(np.add, values, campaign.sources.varied(key, error, at))
     if column.si_unit == MOLAR_UNIT and campaign.settings.sample.molar_mass:
         stated = campaign.sources.constant("sample.molar_mass", numbers.shape)
@@ -66,8 +83,12 @@ def table_points(campaign: Campaign, quantity: str) -> Points:
     quality = np.zeros(len(numbers), dtype=np.int16)
     findings += unread_columns(table)
     method = "" if settings.assumed else "Taken from a table of values"
+    if method and (entry is not None or not is_ours):
+        method += f", {data_set}" + ("" if is_ours else ", not measured with this campaign's sensors")
     points = Points(*state, values, table_origins(table), conditions.excluded, quality, findings, method)
-    return replace(points, is_of_sample=is_ours, readings=conditions.readings)
+    return replace(
+        points, is_of_sample=is_ours, name=data_set, is_assumed=bool(settings.assumed), readings=conditions.readings
+    )
 
 
 def _of_unknown_shape(values: Uncertain, conditions: Conditions) -> Uncertain:

@@ -1,10 +1,12 @@
 """The `tables` section of campaign.yaml."""
 
+from pathlib import PureWindowsPath
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from sonotherm.campaign.fields import Pressure, Section, Uncertainty, as_list
+from sonotherm.campaign.document import key_parts
+from sonotherm.campaign.fields import Pressure, Section, Uncertainty, as_list, one_or_list
 from sonotherm.core.quantities import MEASURANDS
 
 AMBIENT_PRESSURES = 4e4, 1.2e5  # Pa
@@ -49,6 +51,8 @@ class ValueTable(Uncertainty, TableFile):
 
     file: str
     """A [table](table-files.md) of `p`, `T` and the quantity, as text, xlsx or ThermoML."""
+    name: str | None = Field(default=None, min_length=1)
+    """Of the data set, in results and messages. By default the file's name."""
     isotherms: Isotherms | None = None
     """For a table with a column for each isotherm, whose headings do not give the units."""
     assumed: str | None = None
@@ -74,17 +78,40 @@ class ViscosityTable(ValueTable):
     unit = "Pa s"
 
 
+def data_set_names(tables: list[ValueTable]) -> list[str]:
+    """Each entry's name or else its file's, with the entry's number where that alone would not tell it."""
+    names = [table.name or PureWindowsPath(table.file).name for table in tables]
+    return [
+        name if table.name or names.count(name) == 1 else f"{name} [{number}]"
+        for number, (table, name) in enumerate(zip(tables, names, strict=True), 1)
+    ]
+
+
 class Tables(Section):
-    """Values that are already evaluated."""
+    """Values that are already evaluated. Each quantity takes one table, or a [list](table-files.md#several-tables)."""
 
     source_pattern = "{} table"
     varying: ClassVar = dict.fromkeys(MEASURANDS, "range")
 
-    speed_of_sound: SpeedTable | None = None
+    speed_of_sound: Annotated[SpeedTable | list[SpeedTable] | None, one_or_list(SpeedTable)] = None
     """Also takes the keys of an uncertainty. The points join those of `ultrasound`."""
-    density: DensityTable | None = None
+    density: Annotated[DensityTable | list[DensityTable] | None, one_or_list(DensityTable)] = None
     """Likewise; the points join those of `piston`."""
-    heat_capacity: HeatCapacityTable | None = None
+    heat_capacity: Annotated[HeatCapacityTable | list[HeatCapacityTable] | None, one_or_list(HeatCapacityTable)] = None
     """Isobaric; specific, or molar with `sample.molar_mass`. One isobar is enough for the acoustic method."""
-    viscosity: ViscosityTable | None = None
+    viscosity: Annotated[ViscosityTable | list[ViscosityTable] | None, one_or_list(ViscosityTable)] = None
     """Dynamic."""
+
+    @field_validator(*MEASURANDS)
+    @classmethod
+    def _named_apart(cls, tables: Any) -> Any:
+        names = data_set_names(tables) if isinstance(tables, list) else []
+        for number, name in enumerate(names, 1):
+            if (first := names.index(name) + 1) < number:
+                raise ValueError(f"entries {first} and {number} have the same name. Give each its own.")
+        return tables
+
+    def source_name(self, key: str) -> str:
+        quantity, *entry = key_parts(key)
+        name = super().source_name(str(quantity))
+        return f"{name} {data_set_names(getattr(self, str(quantity)))[int(entry[0])]}" if entry else name
