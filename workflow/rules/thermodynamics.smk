@@ -30,6 +30,7 @@ rule properties:
     input:
         stamp=stamp("properties"),
         surfaces=if_planned("properties", "fits/*.nc"),
+        points=if_planned("properties", "points/*.nc"),
     output:
         grid=RESULTS / "properties.nc",
     log:

@@ -18,3 +18,6 @@ CURRENT: Version = parse_version(__version__) or (0, 0)
 # The first version with each default; docs/upgrading.md describes them.
 ERRORS_VARY = (0, 2)
 HELMHOLTZ_STEPS_IN = (0, 2)  # where the acoustic method cannot start
+ISOBARS_ARE_MATCHED = (0, 2)  # cp is referred to the density's isobar
+FLUIDS_KEEP_THEIR_RANGE = (0, 2)
+POINTS_GIVE_PROPERTIES = (0, 2)  # where there is no surface

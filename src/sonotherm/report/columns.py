@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from sonotherm.core.quantities import PRESSURE, TEMPERATURE, Quantity
-from sonotherm.report.results import in_shown_unit
+from sonotherm.report.results import has_whole_uncertainty, in_shown_unit
 from sonotherm.thermodynamics.properties.table import is_empirical
 from sonotherm.uncertainty.rounding import round_to_uncertainty
 
@@ -54,6 +54,8 @@ def value_columns(dataset: xr.Dataset, quantity: Quantity) -> list[Column]:
     name, symbol, unit = quantity.name, quantity.symbol, quantity.shown_unit
     values, errors = in_shown_unit(dataset, quantity)
     pairs = list(map(round_to_uncertainty, values.tolist(), errors.tolist()))
+    if not has_whole_uncertainty(dataset, name):
+        pairs = [(value, "") for value, _ in pairs]
     return [
         Column(name, [value for value, _ in pairs], symbol, unit, is_estimate=is_empirical(quantity)),
         Column(f"expanded_u_{name}", [error for _, error in pairs], f"U({symbol})", unit),

@@ -97,6 +97,11 @@ def in_shown_unit(dataset: xr.Dataset, quantity: Quantity) -> tuple[Array, Array
     return dataset[quantity.name].values / size, dataset[f"expanded_u_{quantity.name}"].values / size
 
 
+def has_whole_uncertainty(dataset: xr.Dataset, name: str) -> bool:
+    """False for an empirical estimate whose own error is unknown. Its U is not shown, as it would pass for complete."""
+    return name not in dataset or bool(dataset[name].attrs.get("uncertainty_is_complete", 1))
+
+
 def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
 

@@ -92,6 +92,11 @@ class Mesh:
             solution = np.concatenate([states, np.log(states[:, :1]) @ first], axis=1)
         return solution.transpose(2, 1, 0, 3)
 
+    def heat_capacity_slope(self, density: Array, degree: int) -> Array:
+        """(∂cp/∂p)_T on an isobar, from its densities on the isotherms."""
+        first, second = (np.log(density) @ self._derivative(degree, order) for order in (1, 2))
+        return -self.temperatures / density * (first**2 - second)
+
     def weights(self, pressure: Array, temperature: Array) -> Array:
         """The matrix (step end × isotherm, state) that interpolates a solution to these states."""
         ends, x = self._axis[0], np.log(pressure + PRESSURE_OFFSET)

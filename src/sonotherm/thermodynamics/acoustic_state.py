@@ -19,7 +19,8 @@ DEGREES = range(1, 7)
 # Below a cubic, the next degree may miss much of the error: such a degree must be clearly better to be chosen.
 HANDICAPS = {1: 4.0, 2: 4.0}
 UNRESOLVED_SHARE = 0.5  # at 1 the uncertainty would be that of the next degree, several times the real errors
-ISOBAR_MISMATCH = 2e6  # Pa; cp changes by about 0.1 % over this, and a density surface reaches this far
+ISOBAR_MISMATCH = 2e6  # Pa; a surface reaches this far
+LARGEST_REFERRAL = 0.01  # of cp, from its isobar to the density's; beyond it the slope changes too much on the way
 LONGEST_GAP = 0.25  # of the pressure range: how far below its data the speed of sound is extrapolated
 NARROWEST_RANGE = 3.0  # K
 MEASURED_SHARE = 0.9  # of the acoustic method's region, for a measured surface to stand in its place
@@ -40,10 +41,12 @@ class AcousticState(StateModel):
         degree: int | None = None,
         keep_measured: bool | None = None,
         reach: Array | None = None,
+        match_isobars: bool = True,
     ) -> None:
         """`reach` are pressures to extrapolate to. Further temperatures would change the solution everywhere."""
         self._surfaces, self._plain = surfaces, SurfaceState(surfaces)
         mesh = _measured_mesh(surfaces)
+        self.isobar_gap = _isobar_gap(surfaces, mesh) if match_isobars else 0.0
         self.mesh = mesh = mesh if reach is None else mesh.extended(reach)
         start = np.full(ISOTHERMS, mesh.start)
         pressures = mesh.pressures[:, None], start, start
@@ -85,6 +88,8 @@ class AcousticState(StateModel):
 
     def _integrate(self, degree: int, *errors: Array) -> Array:
         speed, density, heat_capacity = (field(error) for field, error in zip(self._fields, errors, strict=True))
+        if self.isobar_gap:
+            heat_capacity = heat_capacity + self.isobar_gap * self.mesh.heat_capacity_slope(density, degree)
         return self.mesh.integrate(speed, density, heat_capacity, degree)
 
     def solve(self, inputs: Trials) -> Array:
@@ -151,10 +156,25 @@ def _spread(solution: Uncertain, truncation: Array, within: Array) -> float:
 
 def can_integrate(surfaces: Mapping[str, Surface]) -> bool:
     try:
-        _measured_mesh(surfaces)
+        _isobar_gap(surfaces, _measured_mesh(surfaces))
     except NotIntegrable:
         return False
     return True
+
+
+def _isobar_gap(surfaces: Mapping[str, Surface], mesh: Mesh) -> float:
+    """The pressure from the heat capacity's only isobar to the start, over which cp has to be referred."""
+    if surfaces["heat_capacity"].spans("pressure"):
+        return 0.0
+    own = float(np.mean(surfaces["heat_capacity"].region.limits[:2]))
+    density, cp = (surfaces[name].values(mesh.start, mesh.temperatures) for name in SOLVED[:2])
+    change = np.abs((mesh.start - own) * mesh.heat_capacity_slope(density, 3) / cp).max()
+    if change > LARGEST_REFERRAL:
+        raise NotIntegrable(
+            f"density and heat capacity are at {mesh.start / 1e6:.4g} and {own / 1e6:.4g} MPa, between which the heat "
+            f"capacity changes by {100 * change:.2g} %; give both on one isobar, or use method: helmholtz"
+        )
+    return mesh.start - own
 
 
 def _measured_mesh(surfaces: Mapping[str, Surface]) -> Mesh:

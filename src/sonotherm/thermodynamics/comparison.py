@@ -154,7 +154,11 @@ def compare(campaign: Campaign, results: Mapping[str, xr.Dataset], coverage: Cov
         expanded_u_value=(
             "row",
             column("expanded_u"),
-            {"long_name": "its expanded uncertainty", **in_si, **coverage.attributes},
+            {
+                "long_name": "its expanded uncertainty; for an empirical estimate, as in properties.nc",
+                **in_si,
+                **coverage.attributes,
+            },
         ),
         reference_value=("row", column("reference_value"), {"long_name": "value of the reference", **in_si}),
         deviation=(

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from sonotherm.core.quantities import PRESSURE, TEMPERATURE
 from sonotherm.report.point_plots import draw_bands, draw_points, family_of
-from sonotherm.report.results import Nothing, Results
+from sonotherm.report.results import Nothing, Results, has_whole_uncertainty
 from sonotherm.report.style import COLUMN_WIDTH, GREY, MARKERS, PALETTE, Plot, axis_label, math, new_figure
 from sonotherm.thermodynamics.properties.table import GRID_QUANTITIES, is_empirical
 
@@ -30,7 +30,9 @@ def comparison_figure(results: Results, number: int) -> Plot:
         quantity = GRID_QUANTITIES[name]
         axes.axhline(0, color=GREY, linewidth=0.5)
         own = rows["quantity"].values == name
-        if own.sum() <= MOST_ERROR_BARS:
+        if not has_whole_uncertainty(results.grid, name):
+            draw_points(axes, family, deviation, own)
+        elif own.sum() <= MOST_ERROR_BARS:
             draw_points(axes, family, deviation, own, error)
         else:
             draw_points(axes, family, deviation, own)

@@ -27,12 +27,14 @@ from sonotherm.thermodynamics.properties.table import (
     REFERENCES,
     full_label,
     is_empirical,
+    with_unknown_error,
 )
 from sonotherm.thermodynamics.sample_state import sample_state
 from sonotherm.thermodynamics.settings import MonteCarloSettings
 from sonotherm.uncertainty.coverage import Coverage
 
 DIMS = ("temperature", "pressure")
+INCOMPLETE = "Leaves out the error of the empirical relation, which is unknown and may be far larger."
 CF_PRESSURE_AXIS = {
     "standard_name": "air_pressure",
     "comment": "Absolute pressure in the sample. CF checkers demand this standard name of a dimension called pressure.",
@@ -71,6 +73,11 @@ def evaluate_grid(campaign: Campaign, earlier: Mapping[str, xr.Dataset], coverag
                 withheld,
                 {"long_name": f"unsound {label}, for diagnosis only", **units(dataset[name].attrs["units"])},
             )
+    for name in with_unknown_error(found.rows.values(), campaign.settings.estimates.model_uncertainty):
+        dataset[name].attrs["uncertainty_is_complete"] = 0
+        for variable in (dataset[f"u_{name}"], dataset[f"expanded_u_{name}"]):
+            variable.attrs |= {"uncertainty_is_complete": 0, "comment": INCOMPLETE}
+            variable.attrs["long_name"] += ", from its inputs alone"
     beyond = grid(np.logical_or.reduce(list(found.extrapolated.values())))
     dataset["extrapolated"] = flag(
         DIMS, beyond, "a surface is used outside its measured region", "within", "extrapolated"

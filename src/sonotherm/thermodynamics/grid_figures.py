@@ -6,7 +6,7 @@ import numpy as np
 
 from sonotherm.core.quantities import PRESSURE, TEMPERATURE
 from sonotherm.formats.netcdf.uncertain import read_budget
-from sonotherm.report.results import Nothing, Results, capitalised, in_shown_unit
+from sonotherm.report.results import Nothing, Results, capitalised, has_whole_uncertainty, in_shown_unit
 from sonotherm.report.style import GREY, MARKERS, PALETTE, Curves, Plot, axis_label, literal, math, new_figure
 from sonotherm.thermodynamics.properties.table import FROM_REFERENCE_STATE, GRID_QUANTITIES, full_label, is_empirical
 
@@ -26,7 +26,9 @@ def property_figure(results: Results, name: str) -> Plot:
     curves = Curves(grid[across.name].values[rows], across)
     x = grid[along.name].values / along.shown_in_si
     is_absolute = name in FROM_REFERENCE_STATE
-    figure, (top, bottom) = new_figure(1.9, 0.85)
+    has_band = has_whole_uncertainty(grid, name)
+    figure, panels = new_figure(1.9, 0.85) if has_band else new_figure(2.3)
+    top, bottom = panels[0], panels[-1]
     for number, row in enumerate(rows):
         line = grid.isel({across.name: row})
         y, band = in_shown_unit(line, quantity)
@@ -40,25 +42,29 @@ def property_figure(results: Results, name: str) -> Plot:
             "marker": "o" if alone.any() else "",
             "markevery": alone,
         }
-        top.fill_between(x, y - band, y + band, color=colour, alpha=0.2, linewidth=0)
         top.plot(x, np.where(beyond, np.nan, y), label=curves.label(number), **look)
         if beyond.any():
             top.plot(x, y, alpha=0.35, **look)
-        bottom.plot(x, band if is_absolute else 100 * band / np.abs(np.where(y != 0, y, np.nan)), **look)
+        if has_band:
+            top.fill_between(x, y - band, y + band, color=colour, alpha=0.2, linewidth=0)
+            bottom.plot(x, band if is_absolute else 100 * band / np.abs(np.where(y != 0, y, np.nan)), **look)
     if not is_absolute and grid[quantity.name].max() > WIDE_RANGE * grid[quantity.name].min() > 0:
         top.set_yscale("log")
     top.set_ylabel(axis_label(quantity))
-    bottom.set(xlabel=axis_label(along), ylabel=f"$U$({math(quantity.symbol)}) / %")
-    if is_absolute:
-        bottom.set_ylabel(f"$U$({math(quantity.symbol)}) /\n({quantity.shown_unit})")
-    bottom.set_ylim(0, 1.2 * bottom.get_ylim()[1])
+    bottom.set_xlabel(axis_label(along))
+    if has_band:
+        unit = f"\n({quantity.shown_unit})" if is_absolute else " %"
+        bottom.set(ylabel=f"$U$({math(quantity.symbol)}) /{unit}", ylim=(0, 1.2 * bottom.get_ylim()[1]))
     figure.align_ylabels()
     if is_empirical(quantity):
-        top.set_title("empirical estimate", loc="left", fontsize=7, color="0.35", pad=3)
-    curves.add_key(figure, [top, bottom])
-    caption = (
-        f"{capitalised(full_label(quantity))}. The bands and the lower panel give its expanded uncertainty "
-        f"({results.coverage})."
+        top.set_title(
+            "empirical estimate" + ("" if has_band else ", error unknown"), loc="left", fontsize=7, color="0.35", pad=3
+        )
+    curves.add_key(figure, list(panels))
+    caption = f"{capitalised(full_label(quantity))}. " + (
+        f"The bands and the lower panel give its expanded uncertainty ({results.coverage})."
+        if has_band
+        else "It has no band, as the error of the relation is unknown; estimates.model_uncertainty can state it."
     )
     return Plot(
         figure,
@@ -92,7 +98,10 @@ def budget_figure(results: Results) -> Plot:
     axes.tick_params(axis="y", length=0)
     right = axes.secondary_yaxis("right")
     relative = [abs(100 * node[f"expanded_u_{q.name}"].item() / (node[q.name].item() or np.nan)) for q, node in nodes]
-    labels = [f"{float(f'{percent:.2g}'):g}" for percent in relative]
+    labels = [
+        f"{float(f'{percent:.2g}'):g}" if has_whole_uncertainty(node, q.name) else "?"
+        for percent, (q, node) in zip(relative, nodes, strict=True)
+    ]
     right.set_yticks(
         rows, ["" if q.name in FROM_REFERENCE_STATE else x for (q, _), x in zip(nodes, labels, strict=True)]
     )
@@ -101,7 +110,11 @@ def budget_figure(results: Results) -> Plot:
     figure.legend(loc="outside lower center", ncols=2 if max(map(len, leading), default=0) < 26 else 1)
     states = {f"{node['pressure'].item() / 1e6:.4g} MPa and {node['temperature'].item():.2f} K" for _, node in nodes}
     where = f"at {states.pop()}" if len(states) == 1 else "near the middle of each quantity's range"
-    star = " Stars mark empirical estimates." if any(is_empirical(quantity) for quantity, _ in nodes) else ""
+    star = (
+        " Stars mark empirical estimates, and ? one whose own error is unknown."
+        if any(is_empirical(quantity) for quantity, _ in nodes)
+        else ""
+    )
     return Plot(
         figure, f"Uncertainty budget {where}, with the expanded uncertainty ({results.coverage}) on the right.{star}"
     )

@@ -149,7 +149,7 @@ def _estimates(campaign: Campaign, names: list[str]) -> list[Finding]:
     return [
         note(
             f"Empirical estimates: {_labels(estimates)}. A relation can be off by tens of per cent or more. Their "
-            f"uncertainties leave that out{rest}."
+            f"uncertainties leave that out{rest}. Figures and tables show no U that lacks it."
         )
     ]
 

@@ -46,7 +46,8 @@ def _plan_equation(plan: Plan, is_asked_for: bool) -> None:
 
 
 def _plan_grid(plan: Plan, measured: list[str], is_helmholtz: bool) -> None:
-    plan.step("properties", outputs=[GRID], inputs=FITS, settings=[*KEYS_OF_THE_STATE, "monte_carlo"])
+    points = ["points/speed_of_sound.nc", "points/density.nc"]  # for states without a surface
+    plan.step("properties", outputs=[GRID], inputs=[*FITS, *points], settings=[*KEYS_OF_THE_STATE, "monte_carlo"])
     constants = [name for name in SAMPLE_CONSTANTS if plan.given(f"sample.{name}")]
     variants = [name for name in VARIANTS if name in str(plan.given("estimates.variants"))]
     of_equation = [*IN_THE_EQUATION, *CALORIC] if is_helmholtz else []

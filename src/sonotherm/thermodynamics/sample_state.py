@@ -8,12 +8,13 @@ import numpy as np
 import xarray as xr
 
 from sonotherm.campaign.exclusions import is_excluded
-from sonotherm.campaign.fluids import named_fluid
+from sonotherm.campaign.fluids import beyond_range, named_fluid
 from sonotherm.campaign.load import Campaign
 from sonotherm.core.arrays import Array
-from sonotherm.core.findings import Finding, note, warning
-from sonotherm.core.levels import isobars
+from sonotherm.core.findings import Finding, counted, note, warning
+from sonotherm.core.levels import SMALLEST_PRESSURE_GAP, isobars
 from sonotherm.core.quantities import MEASURANDS
+from sonotherm.core.versions import ISOBARS_ARE_MATCHED, POINTS_GIVE_PROPERTIES
 from sonotherm.surfaces.storage import is_fitted, read_surface
 from sonotherm.surfaces.surface import Surface
 from sonotherm.thermodynamics.acoustic_state import NEEDED, AcousticState, NotIntegrable
@@ -22,6 +23,7 @@ from sonotherm.thermodynamics.fluid_state import FluidState
 from sonotherm.thermodynamics.helmholtz.data import FITTED
 from sonotherm.thermodynamics.helmholtz.equation import HELMHOLTZ, HelmholtzState, has_equation, read_equation_of_state
 from sonotherm.thermodynamics.nodes import TooManyNodes, grid_nodes
+from sonotherm.thermodynamics.point_state import AtStates, PointState, coinciding_points
 from sonotherm.thermodynamics.properties.table import SAMPLE_CONSTANTS
 from sonotherm.thermodynamics.state import StateModel, SurfaceState
 from sonotherm.uncertainty.core import Uncertain
@@ -50,6 +52,17 @@ def _nodes(campaign: Campaign, pressure: Array, temperature: Array) -> tuple[Arr
         raise campaign.document.fault("grid", str(reason), "Make it longer") from None
 
 
+def _with_states(campaign: Campaign, measured: Sequence[tuple[Array, Array]], points: AtStates) -> tuple[Array, Array]:
+    """The usual grid. An axis that the campaign leaves open also passes through these states."""
+    grid, states = campaign.settings.grid, (points.pressure, points.temperature)
+    usual = campaign_nodes(campaign, measured or [states])
+    pressures, temperatures = (
+        nodes if axis.model_fields_set else np.union1d(nodes if measured else [], own)
+        for axis, nodes, own in zip((grid.p, grid.T), usual, states, strict=True)
+    )
+    return pressures, temperatures
+
+
 def require_whole_grid(campaign: Campaign) -> None:
     """For a campaign without measurements, whose states would otherwise give the grid its range."""
     grid = campaign.settings.grid
@@ -59,7 +72,7 @@ def require_whole_grid(campaign: Campaign) -> None:
 
 
 def sample_state(campaign: Campaign, earlier: Mapping[str, xr.Dataset]) -> SampleState | None:
-    """None if the campaign has measurements but no surface."""
+    """None if the campaign has measurements, but neither a surface nor a state with both c and ρ."""
     fits, equation = (
         {name: earlier[key] for name in MEASURANDS if (key := f"fits/{name}") in earlier},
         earlier.get("fits/equation_of_state"),
@@ -88,6 +101,12 @@ def sample_state(campaign: Campaign, earlier: Mapping[str, xr.Dataset]) -> Sampl
             list[Finding](),
             [*FITTED, *surfaces],
         )
+    elif campaign.defaults >= POINTS_GIVE_PROPERTIES and (points := coinciding_points(earlier, surfaces)):
+        nodes = _with_states(campaign, measured, points)
+        model, given = PointState(surfaces, points), [*surfaces, *points.values]
+        labels = " and ".join(MEASURANDS[name].label for name in points.values)
+        where = counted(len(points.pressure), "state")
+        remarks = [note(f"Without a surface, the {labels} can be given only as measured, at {where}.")]
     elif fitted:
         nodes = campaign_nodes(campaign, measured)
         model, remarks = _measured_state(campaign, surfaces, nodes)
@@ -100,6 +119,7 @@ def sample_state(campaign: Campaign, earlier: Mapping[str, xr.Dataset]) -> Sampl
         remarks = [
             note(f"Nothing here is measured: the state is that of {fluid.description}. Its derivatives count as exact.")
         ]
+        remarks += beyond_range(fluid, *np.meshgrid(*nodes))
         remarks += sources.unstated(*(f"reference_fluid.{name}" for name in MEASURANDS))
     else:
         return None
@@ -119,7 +139,11 @@ def _measured_state(
         return SurfaceState(surfaces), []
     try:
         model = AcousticState(
-            surfaces, wanted.degree, wanted.keep_measured, nodes[0] if campaign.settings.grid.extrapolate else None
+            surfaces,
+            wanted.degree,
+            wanted.keep_measured,
+            nodes[0] if campaign.settings.grid.extrapolate else None,
+            match_isobars=campaign.defaults >= ISOBARS_ARE_MATCHED,
         )
     except NotIntegrable as reason:
         spans_pressure = "speed_of_sound" in surfaces and surfaces["speed_of_sound"].spans("pressure")
@@ -133,6 +157,8 @@ def _measured_state(
         f"The acoustic method starts from the isobar at {mesh.start / 1e6:.4g} MPa, between {mesh.coldest:.2f} and "
         f"{mesh.hottest:.2f} K, with degree {model.degree} in temperature."
     )
+    if abs(model.isobar_gap) > SMALLEST_PRESSURE_GAP:
+        text += f" The heat capacity is referred to it from {(mesh.start - model.isobar_gap) / 1e6:.4g} MPa."
     if kept := " and ".join(MEASURANDS[name].label for name in model.measured):
         text += f" The grid keeps the measured {kept}; the integrated values stand beside them."
     findings = [note(text)]

@@ -8,12 +8,17 @@ from sonotherm.core.quantities import PRESSURE
 from sonotherm.formats.netcdf.uncertain import read_budget, sources_of
 from sonotherm.report.chapter import Chapter
 from sonotherm.report.columns import Column, Sheet, numbers, state_columns, text, two_digits, value_columns
-from sonotherm.report.results import Results, in_shown_unit
+from sonotherm.report.results import Results, has_whole_uncertainty, in_shown_unit
 from sonotherm.thermodynamics.advice import advice_sheet
 from sonotherm.thermodynamics.properties.table import FROM_REFERENCE_STATE, GRID_QUANTITIES, full_label
 from sonotherm.uncertainty.rounding import round_to_uncertainty
 
 SMALLEST_SHARE = 5.0  # % of the variance, for a source to be listed in the report
+
+
+def _on_estimates(results: Results) -> str:
+    is_whole = all(has_whole_uncertainty(results.grid, quantity.name) for quantity in results.on_grid)
+    return "" if is_whole else " An empirical estimate has no U while the error of its relation is unknown."
 
 
 def property_sheet(results: Results) -> Sheet:
@@ -28,7 +33,7 @@ def property_sheet(results: Results) -> Sheet:
         keys.append(text("liquid theory", np.where(results.grid["liquid_theory_applies"].values.ravel(), "yes", "no")))
     caption = (
         f"Properties on the grid. U is the expanded uncertainty ({results.coverage}); masked and withheld "
-        "values are blank."
+        f"values are blank.{_on_estimates(results)}"
     )
     return Sheet(caption, keys + [column for q in quantities for column in value_columns(nodes, q)], len(keys))
 
@@ -68,7 +73,7 @@ def budget_sheet(results: Results, smallest_share: float = 0.0) -> Sheet:
     ]
     return Sheet(
         "Uncertainty budgets near the middle of the grid: each source's relative standard uncertainty, and its share "
-        "of the variance.",
+        f"of the variance.{_on_estimates(results)}",
         columns,
     )
 
@@ -81,6 +86,10 @@ def comparison_sheet(results: Results) -> Sheet:
                 groups.append((reference, GRID_QUANTITIES[name], rows.isel(row=rows["quantity"].values == name)))
     deviations = [rows["deviation"].values for _, _, rows in groups]
     agreeing = [np.abs(rows["value"] - rows["reference_value"]) <= rows["expanded_u_value"] for _, _, rows in groups]
+    within = [
+        100 * np.mean(flags).item() if has_whole_uncertainty(results.grid, quantity.name) else np.nan
+        for flags, (_, quantity, _) in zip(agreeing, groups, strict=True)
+    ]
     columns = [
         text("reference", (reference for reference, _, _ in groups)),
         text("quantity", (full_label(quantity) for _, quantity, _ in groups)),
@@ -89,7 +98,7 @@ def comparison_sheet(results: Results) -> Sheet:
         two_digits("MD", (np.abs(d).max() for d in deviations), unit="%"),
         two_digits("Bias", (d.mean() for d in deviations), unit="%"),
         two_digits("rms", (np.sqrt(np.mean(d**2)) for d in deviations), unit="%"),
-        numbers("within U", (100 * np.mean(flags).item() for flags in agreeing), ".0f", unit="%"),
+        numbers("within U", within, ".0f", unit="%"),
     ]
     return Sheet(
         "Deviations from the references, relative to their values. U is this campaign's expanded uncertainty "
@@ -126,7 +135,7 @@ def _range_sheet(results: Results) -> Sheet:
         for extremes, node in ((lowest, np.nanargmin(values)), (highest, np.nanargmax(values))):
             extremes.append(round_to_uncertainty(values[node], errors[node])[0])
         relative = 100 * errors / np.abs(values).clip(1e-300)
-        is_relative = quantity.name not in FROM_REFERENCE_STATE
+        is_relative = quantity.name not in FROM_REFERENCE_STATE and has_whole_uncertainty(results.grid, quantity.name)
         smallest.append(np.nanmin(relative) if is_relative else np.nan)
         largest.append(np.nanmax(relative) if is_relative else np.nan)
     columns = [
@@ -137,7 +146,9 @@ def _range_sheet(results: Results) -> Sheet:
         two_digits("least U", smallest, unit="%"),
         two_digits("most U", largest, unit="%"),
     ]
-    return Sheet(f"Ranges on the grid, and of the expanded uncertainty U ({results.coverage}).", columns)
+    return Sheet(
+        f"Ranges on the grid, and of the expanded uncertainty U ({results.coverage}).{_on_estimates(results)}", columns
+    )
 
 
 def chapter(results: Results) -> Chapter:

@@ -153,6 +153,7 @@ GRID_QUANTITIES: dict[str, Quantity] = {
     **CALORIC,
 }
 VARIANTS = sorted({row.variant for row in ROWS if row.variant})
+EXACT_GIVEN_AN_ESTIMATE = ("thermal_diffusivity", "thermal_effusivity")
 SAMPLE_CONSTANTS = ("molar_mass", "bridgman_delta")
 # What a surface that spans pressure and temperature gives beside its values.
 SLOPES = {
@@ -164,6 +165,16 @@ SLOPES = {
 def is_empirical(quantity: Quantity | str) -> bool:
     row = PROPERTIES.get(quantity if isinstance(quantity, str) else quantity.name)
     return bool(row and row.empirical)
+
+
+def with_unknown_error(rows: Iterable[Property], stated: Collection[str]) -> set[str]:
+    """The estimates whose uncertainty lacks the error of a relation. `stated` are those with a model_uncertainty."""
+    unknown: set[str] = set()
+    for row in rows:
+        is_guess = row.empirical and row.name not in EXACT_GIVEN_AN_ESTIMATE
+        if row.name not in stated and (is_guess or unknown.intersection(row.inputs)):
+            unknown.add(row.name)
+    return unknown
 
 
 def full_label(quantity: Quantity) -> str:
