@@ -93,7 +93,9 @@ class Fluid:
         for node in np.ndindex(viscosity.shape):
             with suppress(ValueError):
                 if viscosity[node] > 0 and density[node] > DENSITY_STEP * densest_saturated:
-                    self._state.update(self._library.DmassT_INPUTS, DENSITY_STEP * density[node], temperature[node])
+                    self._state.update(
+                        self._library.DmassT_INPUTS, DENSITY_STEP * density.item(node), temperature.item(node)
+                    )
                     denser[node] = self._state.viscosity()
         falls = denser < viscosity / STEEPEST_VISCOSITY_RISE
         return np.asarray((viscosity <= 0) | falls | (denser > STEEPEST_VISCOSITY_RISE * viscosity))

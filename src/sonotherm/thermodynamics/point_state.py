@@ -83,7 +83,7 @@ class PointState(StateModel):
 
     def bases(self, pressure: Array, temperature: Array) -> dict[str, Base]:
         same = _is_same(pressure, temperature, self._points.pressure, self._points.temperature)
-        state, inside = same.argmax(axis=1), same.any(axis=1)
+        state, inside = same.argmax(axis=1), np.asarray(same.any(axis=1))
         return self._plain.bases(pressure, temperature) | {
             name: Base(of_input(name, lambda values: values[:, state]), inside, inside, (name,))
             for name in self._points.values
