@@ -22,3 +22,6 @@ COLD_AND_HOT_WATER = (0, 2)
 CONTINUITY_BY_CARRIER = (0, 2)
 DIFFRACTION_OF_THE_PULSE = (0, 2)
 FORMS_ARE_JUDGED = (0, 2)
+ISOBARS_ARE_MATCHED = (0, 2)  # cp is referred to the density's isobar
+FLUIDS_KEEP_THEIR_RANGE = (0, 2)
+POINTS_GIVE_PROPERTIES = (0, 2)  # where there is no surface
