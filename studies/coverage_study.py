@@ -89,12 +89,18 @@ def run_campaign(number: int, methods: Sequence[str]) -> Outcome:
         warnings = warnings_in(results.values())
         for method in methods:
             try:
-                run_steps(folder, settings | {"thermodynamics": {"method": method}}, ["properties"], results)
+                run_steps(
+                    folder,
+                    settings | {"thermodynamics": {"method": method}},
+                    ["equation_of_state", "properties"],
+                    results,
+                )
             except InputError as refusal:
                 warnings.add(f"{method}: refused: {refusal.cause}")
                 continue
             grid = results["properties"]
-            warnings |= {text if TRUE_WARNINGS.search(text) else f"{method}: {text}" for text in warnings_in([grid])}
+            of_method = [grid, results.pop("fits/equation_of_state", xr.Dataset())]
+            warnings |= {text if TRUE_WARNINGS.search(text) else f"{method}: {text}" for text in warnings_in(of_method)}
             if grid.attrs["method"] == method:
                 covered |= {(method, name): share for name, share in shares_within_u(liquid, grid).items()}
     return Outcome(liquid, errors, covered, has_jump, warnings)

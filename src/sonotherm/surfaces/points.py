@@ -35,7 +35,8 @@ def gather_points(campaign: Campaign, quantity: str, parts: Mapping[str, Points]
     used = ~excluded & (points.quality == 0) & np.isfinite(points.values.value)
     if (blank := ~excluded & (points.quality == 0) & ~used).any():
         findings.append(warning(f"No {measurand.label} is given in {points.named(blank)}."))
-    off_isotherm, jumps = off_the_surface(measurand, points, used)
+    data_set = np.repeat(np.arange(len(parts)), [len(part.origin) for part in parts.values()])
+    off_isotherm, jumps = off_the_surface(measurand, points, used, data_set)
     findings += implausible(measurand, points, used) + jumps
 
     referred = refer_to_stated(points.pressure, points.temperature, points.values, used & ~off_isotherm)
@@ -101,8 +102,11 @@ def _data_set_variables(parts: Mapping[str, Points]) -> dict[str, Any]:
 
 def _with_impurities(campaign: Campaign, quantity: str, points: Points) -> Points:
     error, findings = impurity_error(campaign, quantity)
-    if not (findings and points.is_of_sample):
+    if not findings or points.is_assumed:
         return points
+    if not points.is_of_sample:
+        text = f"With use_sensors off, {points.name or 'a table'} counts as another sample's, so sample.purity does not apply to it."
+        return replace(points, findings=[*points.findings, note(text)])
     return replace(
         points, values=propagate(with_relative_error, points.values, error), findings=points.findings + findings
     )

@@ -120,7 +120,9 @@ def fit_helmholtz(data: Data) -> HelmholtzFit:
     }
     gain = prior.to_coefficients @ root @ errors.weighted(design @ root).T
     spread = Uncertain(y.value, y.shared, {**y.pointwise, **noises}).transform(gain, label="equation of state")
-    truncation = (prior.to_coefficients @ root @ (root / widths[:, None]).T).T
+    # What the prior pulls the result by, for true terms of the cautious widths.
+    pull = (root / widths[:, None]).T * prior.cautious_widths(scales) / widths
+    truncation = (prior.to_coefficients @ root @ pull).T
     coefficients = Uncertain(prior.to_coefficients @ parameters, {**spread.shared, TRUNCATION: truncation})
     unusual = [name for name, at_limit in zip(SCALES, scales >= WIDEST_SCALE * DEVIATIONS, strict=True) if at_limit]
     trends = errors.whitened(data.trends().reshape(-1, len(points)).T)

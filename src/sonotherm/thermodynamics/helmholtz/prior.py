@@ -31,6 +31,8 @@ DEVIATIONS = np.array(list(SCALES.values()))
 WIDEST_SCALE = 5.0  # deviations. Beyond, the equation would bend to contradictory data instead of showing them.
 LEAST_EXPANSION = 5e-4  # 1/K; water's own α vanishes at 4 °C, but its higher terms do not
 LEFT_TO_THE_DATA = 10.0  # the width for the mean pressure, modulus and cv
+# For each order in ρ beyond the low ones. With it, U covers B/A, a third derivative, in studies/coverage_study.py.
+SLOWER_DECAY, LOW_ORDERS = 1.6, 2
 SCORING_STEPS = 4
 
 
@@ -61,6 +63,14 @@ class Prior(NamedTuple):
 
     def widths(self, scales: Array) -> Array:
         return np.exp(self.guesses + self.powers @ scales)
+
+    def cautious_widths(self, scales: Array) -> Array:
+        """For the uncertainty of truncation: the low orders set the scales, and real series fall more slowly beyond.
+
+        As the fit's own prior, these would let it follow more of the noise.
+        """
+        orders = np.append(np.indices(OF_PRESSURE)[0], np.zeros(OF_HEAT))
+        return self.widths(scales) * SLOWER_DECAY ** (orders - LOW_ORDERS).clip(0)
 
     def coefficients(self, parameters: Array) -> Array:
         return (self.to_coefficients @ parameters).reshape(TERMS)
