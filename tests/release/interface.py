@@ -247,7 +247,8 @@ def broken_keys(old, new):
             yield from (f"{key} no longer takes {choice}" for choice in lost)
     for key, now in new.items():
         section = re.sub(r"(\[]|\.\*)+$", "", key.rpartition(".")[0])
-        if now.get("required") and not old.get(key, {}).get("required") and (not section or section in old):
+        was = old.get(key) or old.get(key.replace("[]", ""), {})  # a section may have gained the form of a list
+        if now.get("required") and not was.get("required") and (not section or section in old):
             yield f"{key} has become required"
 
 

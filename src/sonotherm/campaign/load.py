@@ -153,8 +153,10 @@ def load_valid_part(folder: Path, defaults: Version = CURRENT) -> Campaign:
         del document.data[next(iter(conflicts))]
 
 
-def _has_key(entry: Any, key: Any) -> bool:
-    return isinstance(entry, dict) and key in entry
+def _is_key_of_entry(entries: Any, location: list[Any]) -> bool:
+    if not (isinstance(entries, list) and len(location) > 1 and location[0] in range(len(entries))):
+        return False
+    return isinstance(entries[location[0]], dict) and location[1] in entries[location[0]]
 
 
 def _discard(mapping: dict[Any, Any], location: tuple[Any, ...]) -> None:
@@ -162,7 +164,7 @@ def _discard(mapping: dict[Any, Any], location: tuple[Any, ...]) -> None:
     key, *rest = location
     if rest and isinstance(mapping[key], dict) and rest[0] in mapping[key]:
         _discard(mapping[key], tuple(rest))
-    elif len(rest) > 1 and isinstance(mapping[key], list) and _has_key(mapping[key][rest[0]], rest[1]):
+    elif _is_key_of_entry(mapping[key], rest):
         _discard(mapping[key][rest[0]], tuple(rest[1:]))  # the entry stays, so that the others keep their numbers
     else:
         del mapping[key]
