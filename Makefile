@@ -25,7 +25,7 @@ $(READY): requirements.lock pyproject.toml
 	touch $@
 
 test: $(READY)
-	$(BIN)/$(PYTEST) --ignore tests/deployment
+	$(BIN)/$(PYTEST) --ignore tests/deployment -m "not slow"
 
 # With each requirement at its lower bound, on Python 3.11: the oldest have no wheels for 3.13.
 # uv compiles no bytecode, so Python must be free to.
@@ -40,7 +40,7 @@ test-python:
 	$(OTHER)/bin/$(PYTEST) --ignore tests/deployment $(TESTS)
 
 test-deployment: $(READY)
-	$(BIN)/$(PYTEST) --no-loadscope-reorder tests/deployment
+	$(BIN)/$(PYTEST) --no-loadscope-reorder -m slow
 
 benchmarks: $(READY)
 	$(BIN)/python benchmarks/run.py

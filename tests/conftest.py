@@ -15,3 +15,10 @@ settings.load_profile("seeded")
 @pytest.fixture
 def gum():
     return EXAMPLES
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.path.parent.name == "deployment":
+            item.add_marker(pytest.mark.slow)

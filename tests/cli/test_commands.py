@@ -80,6 +80,7 @@ def test_faults_in_the_configuration(tmp_path, config, message):
         read_config(config, tmp_path)
 
 
+@pytest.mark.slow
 def test_a_broken_campaign_gets_one_message_and_stops_no_other(tmp_path):
     write_campaign(tmp_path, "broken", cel={})
     write_tables(write_campaign(tmp_path, "too small", tables={"density": "rho.csv"}), *states([1, 2], [300]))
@@ -91,6 +92,7 @@ def test_a_broken_campaign_gets_one_message_and_stops_no_other(tmp_path):
     assert "rho.csv:3" in " ".join(result.pages)
 
 
+@pytest.mark.slow
 def test_content_decides_what_reruns(tmp_path):
     def campaign(length):
         return write_campaign(tmp_path, ultrasound={"records": "records.csv"}, cell={"path_length": length})

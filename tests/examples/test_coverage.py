@@ -1,6 +1,7 @@
 """Whether U covers the truth when every stated systematic error is redrawn."""
 
 import numpy as np
+import pytest
 from scipy.stats import qmc
 
 import simulate_camelina as paper
@@ -14,6 +15,7 @@ CAMPAIGNS = 512
 STATED = paper.Errors(1e-3, 1e-3, 1e-3, 0.05, 0.1, 2e-4, 6e-4, 0.02, 0.01)
 
 
+@pytest.mark.slow
 def test_expanded_uncertainty_covers_95_percent(tmp_path):
     (tmp_path / "campaign.yaml").write_text(paper.CAMPAIGN)
     campaign, rng = so.load_campaign(tmp_path), np.random.default_rng(0)

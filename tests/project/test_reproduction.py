@@ -154,6 +154,7 @@ def test_verify_unpacks_nothing_outside_its_folder(tmp_path, monkeypatch, capsys
     assert "leads out" in capsys.readouterr().err and [path.name for path in tmp_path.iterdir()] == ["a.zip"]
 
 
+@pytest.mark.slow
 def test_verify_runs_no_archived_code_and_notices_a_wrong_result(tmp_path, capsys):
     project = tmp_path / "project"
     write_tables(write_campaign(project, tables={"density": {"file": "rho.csv", "u": "0.1 %"}}), *states())

@@ -267,6 +267,7 @@ def test_a_model_uncertainty_reaches_what_is_built_on_the_estimate(tmp_path):
     assert grid.thermal_effusivity.attrs["empirical"] == 1
 
 
+@pytest.mark.slow
 def test_deviations_from_a_fluid_and_a_table(tmp_path):
     compare = [{"fluid": "Toluene"}, {"file": "other.csv", "name": "Another table"}]
     folder = liquid_campaign(tmp_path, "Toluene", 290, 350, 100, compare=compare)
@@ -306,6 +307,7 @@ def test_the_co2_example_reproduces_the_papers_tables(tmp_path):
     assert grid.liquid_theory_applies.sel(temperature=350, pressure=[20e6, 25e6]).values.tolist() == [0, 1]
 
 
+@pytest.mark.slow
 def test_monte_carlo_agrees_with_the_linear_result_on_the_example(tmp_path):
     folder = shutil.copytree(REPOSITORY / "raw/camelina", tmp_path / "raw/camelina")
     text = (folder / "campaign.yaml").read_text().replace("step: 10 MPa", "step: 60 MPa")

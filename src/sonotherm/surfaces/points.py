@@ -105,7 +105,7 @@ def _with_impurities(campaign: Campaign, quantity: str, points: Points) -> Point
     if not findings or points.is_assumed:
         return points
     if not points.is_of_sample:
-        text = f"With use_sensors off, {points.name or 'a table'} counts as another sample's, so sample.purity does not apply to it."
+        text = f"sample.purity is not applied to {points.name or 'a table'}: use_sensors marks it as another's."
         return replace(points, findings=[*points.findings, note(text)])
     return replace(
         points, values=propagate(with_relative_error, points.values, error), findings=points.findings + findings

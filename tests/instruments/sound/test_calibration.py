@@ -37,6 +37,7 @@ def test_the_calibration_finds_the_path_only_with_the_diffraction_correction(wat
     assert evaluate(water)["calibration"].path_length.item() / cell.PATH - 1 < -2e-4
 
 
+@pytest.mark.slow
 def test_a_campaign_inherits_the_calibration_and_reruns_with_it(water, tmp_path):
     folder = write_campaign(
         tmp_path, cell={"calibration": "water", "diffraction": DIFFRACTION}, ultrasound={"records": "r.csv"}

@@ -158,7 +158,7 @@ def read_equation_of_state(result: xr.Dataset | Path | str) -> EquationOfState:
     >>> result = equation.equation_dataset(fitted, equation.Coverage())
     >>> density = so.read_equation_of_state(result).at(5e7, 310)["density"]
     >>> print(f"{density.value:.1f} ± {density.u:.1f}")
-    932.3 ± 0.1
+    932.5 ± 0.2
     """
     dataset = as_dataset(result)
     if not has_equation(dataset):

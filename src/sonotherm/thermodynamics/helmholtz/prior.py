@@ -32,7 +32,7 @@ WIDEST_SCALE = 5.0  # deviations. Beyond, the equation would bend to contradicto
 LEAST_EXPANSION = 5e-4  # 1/K; water's own α vanishes at 4 °C, but its higher terms do not
 LEFT_TO_THE_DATA = 10.0  # the width for the mean pressure, modulus and cv
 # For each order in ρ beyond the low ones. With it, U covers B/A, a third derivative, in studies/coverage_study.py.
-SLOWER_DECAY, LOW_ORDERS = 1.6, 2
+SLOWER_DECAY, LOW_ORDERS = 1.4, 2
 SCORING_STEPS = 4
 
 
