@@ -42,7 +42,7 @@ def test_an_error_adds_u_over_its_length_to_the_slopes_and_nothing_to_the_points
     assert node.u_isothermal_compressibility == approx(1e-3 / pascals, rel=0.03)
     points = result["points/density"]
     assert points.u_density.values == approx(1e-3 * points.density.values, rel=1e-12)
-    assert f"density table over {kelvins:.3g} K and {pascals / 1e6:.3g} MPa" in result.said("note")
+    assert f"'density table' varies over {kelvins:.3g} K and {pascals / 1e6:.3g} MPa" in result.said("note")
 
 
 @pytest.mark.parametrize("way", [{"varies_over": "none"}, {"config": {"defaults": 0.1}}])

@@ -67,10 +67,10 @@ class Sources:
 
     def variation_findings(self) -> list[Finding]:
         """Says how the errors that were asked for so far vary."""
-        if not self._varied:
-            return []
-        listed = "; ".join(f"{name} over {lengths}" for name, lengths in self._varied.items())
-        return [note(f"Common errors that vary with the state (varies_over): {listed}.")]
+        return [
+            note(f"The common error '{name}' varies over {lengths} (varies_over).")
+            for name, lengths in self._varied.items()
+        ]
 
     def constant(self, key: str, shape: tuple[int, ...] = ()) -> Uncertain:
         """A stated value, repeated to `shape`; exactly zero if the key is absent."""

@@ -168,8 +168,10 @@ def _excess_scatter(measurand: Measurand, surface: Surface, points: xr.Dataset) 
     )
     of_sensors = {*read_budget(points, "pressure"), *read_budget(points, "temperature")}
     own = [response for source, response in values.pointwise.items() if source.name not in of_sensors]
-    if not own:
-        return [note(text)]
+    if not own:  # the ratio would be to the sensors' share alone
+        return [
+            note(f"The scatter of the {measurand.label} points is in the surface's budget, but not in the points'.")
+        ]
     is_stated = np.any(own, axis=0)
     stated = values.subset(is_stated)
     p, t = (points[name].values[is_stated] for name in ("pressure", "temperature"))

@@ -147,11 +147,8 @@ ROWS = (
 )
 # fmt: on
 PROPERTIES = {row.name: row for row in ROWS if row is next(first for first in ROWS if first.name == row.name)}
-GRID_QUANTITIES: dict[str, Quantity] = {
-    **MEASURANDS,
-    **{n: r for n, r in PROPERTIES.items() if n not in MEASURANDS},
-    **CALORIC,
-}
+GRID_QUANTITIES: dict[str, Quantity] = {**MEASURANDS, **CALORIC}
+GRID_QUANTITIES |= {name: row for name, row in PROPERTIES.items() if name not in MEASURANDS}
 VARIANTS = sorted({row.variant for row in ROWS if row.variant})
 EXACT_GIVEN_AN_ESTIMATE = ("thermal_diffusivity", "thermal_effusivity")
 SAMPLE_CONSTANTS = ("molar_mass", "bridgman_delta")
