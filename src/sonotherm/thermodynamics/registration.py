@@ -87,7 +87,7 @@ REGISTRATION = Registration(
     __package__,
     {
         "grid": SectionKey(".settings:Grid", "defaults"),
-        "thermodynamics": SectionKey(".settings:Thermodynamics", "defaults"),
+        "thermodynamics": SectionKey(".method_settings:Thermodynamics", "defaults"),
         "estimates": SectionKey(".settings:Estimates", "defaults"),
         "monte_carlo": SectionKey(".settings:MonteCarloSettings"),
         "reference_fluid": SectionKey(".comparison_settings:ReferenceFluid"),
