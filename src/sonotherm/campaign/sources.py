@@ -102,11 +102,11 @@ class Sources:
 
     def _variation(self, key: str, at: States | None) -> Variation | None:
         """None for an error that is one number."""
-        stated, (top, _, inner) = self._statements[key].varies_over, key.partition(".")
-        default = getattr(self._settings, top).varying.get(inner.partition("[")[0])
+        stated, (section, inner) = self._statements[key].varies_over, self._section_of(key)
+        default = section.varying.get(inner.partition("[")[0])
         if stated is None:
-            is_varying = default and self._varies_by_default and key not in self._correlated
-            return DEFAULT_VARIATIONS[default](at) if is_varying and at else None
+            may_vary = self._varies_by_default and key not in self._correlated
+            return DEFAULT_VARIATIONS[default](at) if default and may_vary and at else None
         if stated.is_none:
             return None
         try:
@@ -123,11 +123,11 @@ class Sources:
     def _keep_constant(self, correlated: list[str]) -> None:
         """An error that is correlated with another is one number. The user must know, or must say so."""
         for key in correlated:
-            stated, (top, _, inner) = self._statements[key].varies_over, key.partition(".")
+            stated, (section, inner) = self._statements[key].varies_over, self._section_of(key)
             if stated and not stated.is_none:
                 cause = "an error that is correlated with another is one number"
                 raise self._document.fault(f"{key}.varies_over", cause, "Remove this, or the correlation")
-            if not stated and self._varies_by_default and inner in getattr(self._settings, top).varying:
+            if not stated and self._varies_by_default and inner in section.varying:
                 self.findings.append(
                     warning(
                         f"Under correlations, the error of {key} counts as the same at all states. It then cancels in "
@@ -147,14 +147,18 @@ class Sources:
             raise UndeclaredInput(f"the setting '{key}'")
         return self._statements.get(key)
 
-    def _name(self, key: str) -> str:
+    def _section_of(self, key: str) -> tuple[Section, str]:
+        """The top-level section that holds a key, and the rest of the key."""
         top, _, inner = key.partition(".")
-        section: Section = getattr(self._settings, top)
-        return section.source_name(inner or top)
+        return getattr(self._settings, top), inner
+
+    def _name(self, key: str) -> str:
+        section, inner = self._section_of(key)
+        return section.source_name(inner or key)
 
     def _is_incidental(self, key: str) -> bool:
-        top, _, inner = key.partition(".")
-        return inner in getattr(self._settings, top).incidental
+        section, inner = self._section_of(key)
+        return inner in section.incidental
 
     def _correlate(self, document: Document, settings: CommonSettings) -> dict[str, tuple[Source, Array]]:
         """Each group of correlated inputs becomes one source, with a column for each member."""
