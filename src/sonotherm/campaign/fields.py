@@ -237,14 +237,6 @@ class RelativeUncertainty(Uncertainty):
         return self
 
 
-class PressureUncertainty(Uncertainty):
-    unit = "Pa"
-
-
-class TemperatureUncertainty(Uncertainty):
-    unit = "K"
-
-
 class TimeUncertainty(Uncertainty):
     unit = "s"
 
